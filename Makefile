@@ -1,0 +1,28 @@
+PYTHON ?= python3
+
+.PHONY: demo test lint bench clean
+
+demo: .venv-demo/installed
+	.venv-demo/bin/homcone verify examples/vinberg.tex
+	.venv-demo/bin/homcone lmi examples/vinberg.tex --dual --format latex
+
+test: .venv/installed
+	.venv/bin/python -m pytest -q -n auto
+
+lint: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+
+bench: .venv/installed
+	for script in benchmarks/bench_*.py; do .venv/bin/python $$script || exit 1; done
+
+.venv/installed: EXTRAS = [dev]
+.venv/installed .venv-demo/installed: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --editable ".$(EXTRAS)"
+	touch $@
+
+clean:
+	rm -rf .venv .venv-demo dist
