@@ -1,0 +1,194 @@
+"""Files as bytes and as text: bounded reading, decoding without guesses, and atomic writing.
+Whatever the operating system refuses becomes an ``InputError`` that names the file."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import re
+import stat
+import uuid
+
+from homcone._errors import InputError
+
+__all__ = ["MAX_FILE_BYTES", "decode", "read_bytes", "write_text"]
+
+MAX_FILE_BYTES = 64 * 2**20
+
+# The little-endian mark of UTF-32 begins with that of UTF-16, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
+    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
+    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+_SIGNATURES = (
+    (b"PK\x03\x04", "a zip archive, such as a workbook; save the sheet as CSV"),
+    (b"\xd0\xcf\x11\xe0", "an Office document; save the sheet as CSV"),
+    (b"%PDF-", "a PDF; copy the matrix into a text file"),
+    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (b"\x93NUMPY", "a binary NumPy array; save it with numpy.savetxt"),
+    (b"MATLAB 5.0 MAT", "a binary MATLAB file; save the matrix as text"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_BINARY = "the input is binary data, not text; save it as plain text in UTF-8"
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return the contents of a file or pipe.
+
+    Parameters
+    ----------
+    path
+        The file.
+    limit
+        The most bytes to accept.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, a directory, unreadable or longer than ``limit``.
+
+    Examples
+    --------
+    >>> read_bytes("no-such-file.txt")
+    Traceback (most recent call last):
+    homcone._errors.InputError: cannot read no-such-file.txt: no such file or directory; check the path
+    """
+    try:
+        with open(path, "rb") as file:
+            # A pipe reports no size, so the read is bounded too.
+            if os.fstat(file.fileno()).st_size <= limit and len(data := file.read(limit + 1)) <= limit:
+                return data
+    except (OSError, ValueError) as error:
+        raise _refusal("read", path, error) from None
+    size = f"{limit // 2**20} MiB" if limit and limit % 2**20 == 0 else f"{limit} bytes"
+    raise InputError(f"cannot read {_shown(path)}: it is larger than the limit of {size}; check the path")
+
+
+def decode(data: bytes) -> str:
+    r"""Return the text in ``data``, without a byte-order mark and with ``\n`` for every line end.
+
+    Parameters
+    ----------
+    data
+        UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+    Raises
+    ------
+    InputError
+        If the data is binary, or in a legacy code page: the bytes do not say which.
+
+    Examples
+    --------
+    >>> decode("α x\r\nx β".encode("utf-16"))
+    'α x\nx β'
+    """
+    for signature, advice in _SIGNATURES:
+        if data.startswith(signature):
+            raise InputError(f"the input is not text but {advice}")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if _CONTROL.search(data[:4096].decode(encoding, "replace")):
+            raise InputError(_BINARY) from None
+        line = _unix(data[: error.start].decode(encoding, "replace")).count("\n") + 1
+        raise InputError(
+            f"line {line}: byte 0x{data[error.start]:02X} is not valid {encoding}, and the file does not "
+            "say which encoding it is in; save it as UTF-8"
+        ) from None
+    # DOS tools end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if _CONTROL.search(text):
+        raise InputError(_BINARY)
+    return _unix(text)
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write ``text`` in UTF-8, so that the file holds either all of it or what it held before.
+
+    Parameters
+    ----------
+    path
+        The file. An existing file keeps its mode, and a symbolic link is followed.
+    text
+        What to write.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_text(f"{folder}/ray.txt", "t")
+    ...     read_bytes(f"{folder}/ray.txt")
+    b't'
+    """
+    try:
+        data = text.encode()
+        mode = os.stat(path).st_mode if os.path.exists(path) else None
+        if os.path.basename(path) and (mode is None or stat.S_ISREG(mode)):
+            _replace(os.path.realpath(path), data, mode)
+        else:
+            # A pipe or a device must not be replaced by a file. A directory fails here.
+            with open(path, "wb") as file:
+                file.write(data)
+    except (OSError, ValueError) as error:
+        raise _refusal("write", path, error) from None
+
+
+def _replace(target: str, data: bytes, mode: int | None) -> None:
+    if mode is not None and not os.access(target, os.W_OK):
+        raise PermissionError(0, "permission denied")
+    temporary = os.path.join(os.path.dirname(target), f".homcone-{uuid.uuid4().hex}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            if mode is not None:
+                os.chmod(temporary, stat.S_IMODE(mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(temporary)
+
+
+def _unmarked(data: bytes) -> str:
+    """Tell the wide encodings by where the zero bytes of their ASCII characters fall."""
+    head = data[:4096]
+    if 0 not in head:
+        return "UTF-8"
+    zeros = [head[offset::4].count(0) for offset in range(4)]
+    if len(data) % 4 == 0 and len(head) // 4 in (zeros[0], zeros[3]) and min(zeros[1:3]) > 0:
+        return "UTF-32-LE" if zeros[3] >= zeros[0] else "UTF-32-BE"
+    even, odd = zeros[0] + zeros[2], zeros[1] + zeros[3]
+    if len(data) % 2 or abs(odd - even) < len(head) / 8:
+        raise InputError(_BINARY)
+    return "UTF-16-LE" if odd > even else "UTF-16-BE"
+
+
+def _unix(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _shown(path: str | os.PathLike[str]) -> str:
+    name = os.fsdecode(path)
+    return name if name and name.isprintable() else repr(name)
+
+
+def _refusal(verb: str, path: str | os.PathLike[str], error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or str(error)
+    remedy = "check the path" if isinstance(error, FileNotFoundError) else "choose another file"
+    # Windows reports a directory as a lack of permission.
+    if isinstance(error, OSError) and os.path.isdir(path):
+        cause, remedy = "it is a directory", "name a file"
+    elif isinstance(error, PermissionError):
+        remedy = "check its permissions and those of its directory"
+    return InputError(f"cannot {verb} {_shown(path)}: {cause[:1].lower()}{cause[1:]}; {remedy}")
