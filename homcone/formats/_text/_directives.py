@@ -1,0 +1,94 @@
+"""Comments that say something about a matrix: ``parameters:``, ``variables:`` and ``names:``.
+The first two are handed on as attributes of the matrix, and the last renames its symbols."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from homcone.formats._text._source import Fault, Span, quote
+from homcone.formats._text._spelling import scan_name
+
+__all__ = ["DeclaredMatrix", "Directives", "read_directives", "write_directives"]
+
+_DIRECTIVE = re.compile(r"\s*(parameter|variable|name)s?\s*:", re.IGNORECASE)
+# A spreadsheet pads a comment's row with separators, and may quote it.
+_GAP = re.compile(r'[\s,;$"]*')
+_TARGET = re.compile(r'\s*=\s*(?:(\w+)|("(?:[ !#-\[\]-~]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"))')
+
+
+class DeclaredMatrix(sp.MutableDenseMatrix):
+    """A matrix whose text declared its parameters or the order of its variables."""
+
+    parameters: tuple[sp.Symbol, ...] = ()
+    variables: tuple[sp.Symbol, ...] = ()
+
+    def copy(self) -> DeclaredMatrix:
+        result = super().copy()
+        result.parameters, result.variables = self.parameters, self.variables
+        return result
+
+
+@dataclass
+class Directives:
+    """Names as the text spells them, and for some of them the name that they stand for."""
+
+    parameters: list[str] = field(default_factory=list)
+    variables: list[str] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict)
+
+
+def read_directives(comments: list[Span]) -> Directives:
+    """Return what the comments declare."""
+    directives = Directives()
+    declared: set[str] = set()
+    for comment in comments:
+        match = _DIRECTIVE.match(comment.text)
+        # "name: Vinberg" is an ordinary comment.
+        if match is None or (match[1].lower() == "name" and "=" not in comment.text):
+            continue
+        kind, position = match[1].lower(), match.end()
+        while (position := _skip(comment.text, position)) < len(comment.text):
+            offset = comment.start + position
+            try:
+                name = scan_name(comment.text, position, latex=False)
+            except Fault:
+                name = None
+            target = _TARGET.match(comment.text, name.end) if name and kind == "name" else None
+            if name is None or (kind == "name" and target is None):
+                form = "pairs such as x_1=x1" if kind == "name" else "only names"
+                shown = quote(comment.text[position : position + 200])
+                raise Fault(f"{shown} is out of place in the list of {kind}s; list {form}", offset)
+            if name.text in (directives.names if target else declared):
+                raise Fault(f"{quote(name.text)} is declared twice; list it once", offset)
+            if target:
+                directives.names[name.text] = target[1] or json.loads(target[2])
+            else:
+                declared.add(name.text)
+                (directives.parameters if kind == "parameter" else directives.variables).append(name.text)
+            position = target.end() if target else name.end
+    return directives
+
+
+def _skip(text: str, position: int) -> int:
+    gap = _GAP.match(text, position)
+    assert gap is not None
+    return len(text) if text[gap.end() : gap.end() + 2] == "." else gap.end()
+
+
+def write_directives(directives: Directives) -> list[str]:
+    """Return the contents of the comments that declare ``directives``."""
+    lists = {
+        "parameters": directives.parameters,
+        "variables": directives.variables,
+        "names": [f"{spelled}={_literal(name)}" for spelled, name in directives.names.items()],
+    }
+    return [f"{kind}: {' '.join(items)}" for kind, items in lists.items() if items]
+
+
+def _literal(name: str) -> str:
+    # A star could end a Mathematica comment.
+    return name if re.fullmatch(r"\w+", name, re.ASCII) else json.dumps(name).replace("*", r"\u002a")

@@ -1,0 +1,108 @@
+"""The spelling of each symbol in a notation: valid in that language, and distinct from the others.
+Where the spelling would read back as another name, a ``names:`` comment records the true one."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections.abc import Collection, Iterator
+from itertools import count
+
+from homcone._names import GREEK_NAMES, MATHEMATICA_GREEK, latex_name
+from homcone.formats._text._source import Fault
+from homcone.formats._text._tokens import tokenize
+
+__all__ = ["spell"]
+
+_PYTHON_RESERVED = {*keyword.kwlist, "Matrix", "Rational", "Symbol", "sqrt", "symbols"}
+# The keywords, the functions that the output calls, and the words that syms takes for options.
+_MATLAB_RESERVED = re.compile(
+    "break|case|catch|classdef|continue|else|elseif|end|for|function|global|if|otherwise|parfor|persistent"
+    "|return|spmd|switch|try|while|sqrt|sym|syms|clear|integer|matrix|positive|rational|real"
+)
+# Every built-in symbol starts with a capital. Of the single letters, these are taken.
+_MATHEMATICA_FREE = re.compile(r"[a-z][A-Za-z0-9]*|(?![CDEIKNO]$)[A-Z][0-9]*")
+# A line of a grid that starts with one of these is taken for a declaration.
+_TEXT_RESERVED = {"import", "using", "syms", "from", "pkg", "clear", "clc"}
+
+
+def spell(names: Collection[str], notation: str) -> dict[str, tuple[str, str]]:
+    """Return, for each name, its spelling and the name that the reader gives to that spelling."""
+    spellings: dict[str, tuple[str, str]] = {}
+    latex = notation == "latex"
+    # Names that can stand for themselves come first, so that no stand-in takes their place.
+    for name in names:
+        spelling = _SPELLERS[notation](name, names)
+        if spelling and _reads_as(spelling, latex) == name:
+            spellings[name] = spelling, name
+    taken = set(spellings)
+    for name in names:
+        if name in spellings:
+            continue
+        for candidate in _stand_ins(name, notation):
+            spelling = _SPELLERS[notation](candidate, names)
+            if spelling and (read := _reads_as(spelling, latex)) and read not in taken:
+                spellings[name] = spelling, read
+                taken.add(read)
+                break
+    return spellings
+
+
+def _stand_ins(name: str, notation: str) -> Iterator[str]:
+    yield name
+    if notation in ("python", "matlab"):
+        yield name + "_"
+    plain = re.sub("[^A-Za-z0-9]", "", "".join(GREEK_NAMES.get(letter, letter) for letter in name))[:40]
+    yield plain
+    yield "var" + plain
+    yield from (f"var{plain}v{number}" for number in count(2))
+
+
+def _reads_as(spelling: str, latex: bool) -> str | None:
+    try:
+        tokens = tokenize(spelling, latex)
+    except Fault:
+        return None
+    if len(tokens) != 1 or tokens[0].kind != "NAME" or re.fullmatch("I_[0-9]+", tokens[0].value):
+        return None
+    return tokens[0].value
+
+
+def _text(name: str, names: Collection[str]) -> str | None:
+    return name if re.fullmatch(r"\w+", name, re.ASCII) and name not in _TEXT_RESERVED else None
+
+
+def _latex(name: str, names: Collection[str]) -> str | None:
+    return latex_name(name) if re.fullmatch(r"[A-Za-z0-9]+(?:_[A-Za-z0-9]+)*", name) else None
+
+
+def _python(name: str, names: Collection[str]) -> str | None:
+    return name if name.isascii() and name.isidentifier() and name not in _PYTHON_RESERVED else None
+
+
+def _matlab(name: str, names: Collection[str]) -> str | None:
+    valid = re.fullmatch(r"[A-Za-z]\w{0,62}", name, re.ASCII) and not _MATLAB_RESERVED.fullmatch(name)
+    return name if valid else None
+
+
+def _mathematica(name: str, names: Collection[str]) -> str | None:
+    parts = name.split("_")
+    # A rule for x would also rewrite the x inside Subscript[x, 1].
+    if len(parts) > 1 and any(part in names for part in parts):
+        return None
+    for index, part in enumerate(parts):
+        # \[Pi] is the number.
+        if part in MATHEMATICA_GREEK and part != "pi":
+            parts[index] = rf"\[{MATHEMATICA_GREEK[part]}]"
+        elif not (_MATHEMATICA_FREE.fullmatch(part) or (index and re.fullmatch("0|[1-9][0-9]*", part))):
+            return None
+    return parts[0] if len(parts) == 1 else f"Subscript[{', '.join(parts)}]"
+
+
+_SPELLERS = {
+    "text": _text,
+    "latex": _latex,
+    "python": _python,
+    "matlab": _matlab,
+    "mathematica": _mathematica,
+}

@@ -1,0 +1,22 @@
+"""The limits on matrix text. Each is far above real use,
+and text that passes one is refused before any work that it would cause."""
+
+__all__ = [
+    "MAX_CHARACTERS",
+    "MAX_DEGREE",
+    "MAX_DIGITS",
+    "MAX_ENTRY_CHARACTERS",
+    "MAX_NESTING",
+    "MAX_ORDER",
+    "MAX_ROOT",
+    "MAX_TERMS",
+]
+
+MAX_CHARACTERS = 16_000_000
+MAX_ENTRY_CHARACTERS = 100_000
+MAX_ORDER = 1000
+MAX_NESTING = 30
+MAX_DIGITS = 1000
+MAX_DEGREE = 100
+MAX_ROOT = 64
+MAX_TERMS = 10_000

@@ -1,0 +1,109 @@
+"""Cutting text into rows and cells at the separators that lie outside all brackets and quotes.
+Every notation's layout is found with these few operations."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+
+from homcone.formats._text._limits import MAX_NESTING, MAX_ORDER
+from homcone.formats._text._source import Fault, Span
+
+__all__ = ["CLOSERS", "Rows", "check_rectangle", "closing", "split", "unquote", "words"]
+
+Rows = list[list[Span]]
+
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_BRACKET = re.compile(r"[][(){}]")
+# Empty rows and columns are dropped later, so there may be more pieces than the order.
+_MAX_PIECES = 100 * MAX_ORDER
+
+
+def closing(span: Span, opening: int) -> int:
+    """Return the index of the bracket that closes the one at index ``opening``."""
+    stack: list[int] = []
+    for match in _BRACKET.finditer(span.text, opening):
+        if match[0] in CLOSERS:
+            stack.append(match.start())
+            if len(stack) > MAX_NESTING:
+                message = f"brackets are nested more than {MAX_NESTING} deep; simplify the entry"
+                raise Fault(message, span.start + match.start())
+            continue
+        opener = span.text[stack.pop()]
+        if match[0] != CLOSERS[opener]:
+            message = f"'{match[0]}' does not close '{opener}'; balance the brackets"
+            raise Fault(message, span.start + match.start())
+        if not stack:
+            return match.start()
+    opener = span.text[stack[-1]]
+    raise Fault(f"'{opener}' is never closed; add '{CLOSERS[opener]}'", span.start + stack[-1])
+
+
+@cache
+def _scanner(separator: str) -> re.Pattern[str]:
+    return re.compile(rf'(?P<separator>{separator})|(?P<bracket>[(\[{{])|"[^"\n]*"|\\[,;&]')
+
+
+def split(span: Span, separator: str) -> list[Span]:
+    """Cut at the matches of the pattern ``separator``. The pieces keep their white space."""
+    pieces = []
+    begin = position = 0
+    search = _scanner(separator).search
+    while match := search(span.text, position):
+        position = match.end()
+        if match.lastgroup == "bracket":
+            position = closing(span, match.start()) + 1
+        elif match.lastgroup == "separator":
+            pieces.append(span.cut(begin, match.start()))
+            begin = position
+            if len(pieces) > _MAX_PIECES:
+                raise _too_large(span.start)
+    return [*pieces, span.cut(begin)]
+
+
+def words(span: Span) -> list[Span]:
+    """Cut at white space as MATLAB does: ``a - b`` is one cell and ``a -b`` is two."""
+    bounds: list[list[int]] = []
+    waiting = False
+    for text, start in split(span, r"\s+"):
+        if not text:
+            continue
+        begin = start - span.start
+        if bounds and (waiting or text in ("+", "-") or text.startswith(("*", "/", "^", ".*", "./", ".^"))):
+            bounds[-1][1] = begin + len(text)
+        else:
+            bounds.append([begin, begin + len(text)])
+        waiting = text[-1] in "+-*/^√"
+    return [span.cut(begin, end) for begin, end in bounds]
+
+
+def unquote(cell: Span) -> Span:
+    """Return the cell without white space or quotes around it."""
+    cell = cell.strip()
+    if len(cell.text) > 1 and cell.text[0] == cell.text[-1] and cell.text[0] in "\"'":
+        return cell.cut(1, -1).strip()
+    return cell
+
+
+def check_rectangle(rows: Rows) -> None:
+    """Refuse rows that are missing, too many or of different lengths."""
+    lengths = [len(row) for row in rows]
+    if not any(lengths):
+        raise Fault("there is no matrix here; write one row of entries to a line")
+    if max(len(rows), *lengths) > MAX_ORDER:
+        raise _too_large(rows[0][0].start)
+    # The commonest length is taken to be right, and the longer one in a tie.
+    width = max(set(lengths), key=lambda length: (lengths.count(length), length))
+    for number, row in enumerate(rows, 1):
+        if len(row) != width:
+            count = "1 entry" if len(row) == 1 else f"{len(row)} entries"
+            raise Fault(
+                f"row {number} is {'short' if len(row) < width else 'long'}: it has {count} and row "
+                f"{lengths.index(width) + 1} has {width}; write every entry, zeros too, and check the "
+                "separators",
+                row[0].start,
+            )
+
+
+def _too_large(offset: int) -> Fault:
+    return Fault(f"the matrix has more than {MAX_ORDER} rows or columns, the limit; make it smaller", offset)

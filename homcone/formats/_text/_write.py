@@ -1,0 +1,177 @@
+"""Writing a matrix as text to paste into a paper or a program.
+What is written is valid in its own language and reads back as the same matrix."""
+
+from __future__ import annotations
+
+import json
+import re
+import textwrap
+from collections.abc import Iterable
+
+import sympy as sp
+
+from homcone._errors import InputError
+from homcone.formats._text._arithmetic import check_size
+from homcone.formats._text._directives import Directives, write_directives
+from homcone.formats._text._identifiers import spell
+from homcone.formats._text._limits import MAX_ORDER
+from homcone.formats._text._printer import PRINTERS
+from homcone.formats._text._source import Fault, quote
+
+__all__ = ["NOTATIONS", "format_matrix"]
+
+NOTATIONS = ("text", "latex", "python", "matlab", "mathematica")
+
+_COMMENTS = {"text": "# {}", "latex": "% {}", "python": "# {}", "matlab": "% {}", "mathematica": "(* {} *)"}
+_AMSMATH_COLUMNS = 10
+_LINE_WIDTH = 88
+
+
+def format_matrix(matrix: sp.MatrixBase, notation: str, *, parameters: Iterable[sp.Symbol | str] = ()) -> str:
+    r"""Write a matrix so that :func:`parse_matrix` reads it back with the same names.
+
+    Parameters
+    ----------
+    matrix
+        Its entries may hold rationals, real roots of numbers and rational functions of symbols.
+    notation
+        ``"text"``, ``"latex"``, ``"python"``, ``"matlab"`` or ``"mathematica"``.
+    parameters
+        The symbols to declare as parameters. By default, those that the matrix was read with.
+
+    Raises
+    ------
+    InputError
+        If the notation is unknown, or an entry could not be read back.
+
+    Examples
+    --------
+    >>> t, x = sp.symbols("t x")
+    >>> print(format_matrix(sp.Matrix([[t, x / 2], [x / 2, t - x]]), "latex"))
+    \begin{bmatrix}
+                t & \frac{x}{2} \\
+      \frac{x}{2} &       t - x
+    \end{bmatrix}
+    """
+    if notation not in NOTATIONS:
+        raise InputError(f"unknown notation {quote(str(notation))}; choose one of {', '.join(NOTATIONS)}")
+    rows = _rows(matrix)
+    values = _distinct_values(rows)
+    declared = _names(parameters) or _names(getattr(matrix, "parameters", ()))
+    ordered = [name for name in _names(getattr(matrix, "variables", ())) if name not in declared]
+    symbols = set().union(*(value.free_symbols for value in values))
+    used = sorted((symbol.name for symbol in symbols), key=_natural)
+    if len(set(used)) < len(used):
+        twice = next(name for name in used if used.count(name) > 1)
+        raise InputError(f"two different symbols are called {quote(twice)}; rename one of them")
+
+    spellings = spell(dict.fromkeys(used + declared + ordered), notation)
+    directives = Directives(
+        [spellings[name][1] for name in declared],
+        [spellings[name][1] for name in ordered],
+        {read: name for name, (_, read) in spellings.items() if read != name},
+    )
+    printer = PRINTERS[notation]({symbol: spellings[symbol.name][0] for symbol in symbols})
+    texts = {value: printer.entry(value) for value in values}
+    cells = _aligned([[texts[value] for value in row] for row in rows])
+    comments = [_COMMENTS[notation].format(line) for line in write_directives(directives)]
+    return "\n".join(comments + _LAYOUTS[notation](cells, {name: spellings[name][0] for name in used}))
+
+
+def _rows(matrix: sp.MatrixBase) -> list[list[sp.Expr]]:
+    if isinstance(matrix, sp.MatrixExpr) and all(
+        sp.Integer(1) * size in sp.Naturals for size in matrix.shape
+    ):
+        matrix = matrix.as_explicit()
+    if not isinstance(matrix, sp.MatrixBase):
+        raise InputError(f"expected a SymPy matrix, not {type(matrix).__name__}; wrap it in sympy.Matrix")
+    if not all(0 < size <= MAX_ORDER for size in matrix.shape):
+        size = f"{matrix.rows}×{matrix.cols}"
+        raise InputError(f"cannot write a {size} matrix as text; it needs 1 to {MAX_ORDER} rows and columns")
+    return matrix.tolist()
+
+
+def _distinct_values(rows: list[list[sp.Expr]]) -> set[sp.Expr]:
+    values = set()
+    for i, row in enumerate(rows, 1):
+        for j, value in enumerate(row, 1):
+            if value in values:
+                continue
+            values.add(value)
+            try:
+                _check_writable(value)
+            except Fault as fault:
+                raise InputError(f"entry ({i},{j}) cannot be written as text: {fault.message}") from None
+    return values
+
+
+def _check_writable(value: sp.Expr) -> None:
+    for node in sp.preorder_traversal(value):
+        if node.is_Float:
+            raise Fault(f"{node} is not exact; use a sympy.Rational")
+        if node.is_Pow and node.exp.is_Rational:
+            writable = node.exp.is_Integer or (not node.base.free_symbols and node.base.is_positive)
+        else:
+            writable = isinstance(node, sp.Symbol | sp.Rational | sp.Add | sp.Mul)
+        if not writable:
+            raise Fault(f"it holds {quote(str(node))}; use rationals, real roots of numbers and symbols")
+    check_size(value)
+
+
+def _names(symbols: Iterable[sp.Symbol | str]) -> list[str]:
+    if isinstance(symbols, str | sp.Symbol):
+        symbols = symbols.replace(",", " ").split() if isinstance(symbols, str) else [symbols]
+    return list(dict.fromkeys(getattr(symbol, "name", str(symbol)) for symbol in symbols))
+
+
+def _natural(name: str) -> str:
+    return re.sub("[0-9]+", lambda match: match[0].zfill(20), name) + "\0" + name
+
+
+def _aligned(cells: list[list[str]]) -> list[list[str]]:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [[cell.rjust(width) for cell, width in zip(row, widths, strict=True)] for row in cells]
+
+
+def _text(cells: list[list[str]], spellings: dict[str, str]) -> list[str]:
+    return ["  ".join(row) for row in cells]
+
+
+def _latex(cells: list[list[str]], spellings: dict[str, str]) -> list[str]:
+    body = " \\\\\n".join("  " + " & ".join(row) for row in cells)
+    if len(cells[0]) <= _AMSMATH_COLUMNS:
+        return [r"\begin{bmatrix}", body, r"\end{bmatrix}"]
+    return [rf"\left[\begin{{array}}{{{'c' * len(cells[0])}}}", body, r"\end{array}\right]"]
+
+
+def _python(cells: list[list[str]], spellings: dict[str, str]) -> list[str]:
+    plain = " ".join(name for name, spelling in spellings.items() if name == spelling)
+    lines = [
+        f'{chunk.replace(" ", ", ")} = symbols("{chunk}")'
+        for chunk in textwrap.wrap(plain, _LINE_WIDTH // 2 - 8, break_long_words=False)
+    ]
+    for name, spelling in spellings.items():
+        if name != spelling:
+            # Brackets and comment signs in a name must not be seen when the text is read back.
+            literal = re.sub(r"[][()#%&]|\\\\", _escaped, json.dumps(name, ensure_ascii=False))
+            lines.append(f"{spelling} = Symbol({literal})")
+    lines += ["Matrix([", *(f"    [{', '.join(row)}]," for row in cells), "])"]
+    code = "\n".join(lines)
+    imports = [name for name in ("Matrix", "Rational", "Symbol", "sqrt", "symbols") if f"{name}(" in code]
+    return [f"from sympy import {', '.join(imports)}", "", code]
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return rf"\x{ord(match[0][0]):02x}"
+
+
+def _matlab(cells: list[list[str]], spellings: dict[str, str]) -> list[str]:
+    chunks = textwrap.wrap(" ".join(spellings.values()), _LINE_WIDTH, break_long_words=False)
+    return [*(f"syms {chunk} real" for chunk in chunks), "[" + ";\n ".join(map(", ".join, cells)) + "]"]
+
+
+def _mathematica(cells: list[list[str]], spellings: dict[str, str]) -> list[str]:
+    return ["{" + ",\n ".join("{" + ", ".join(row) + "}" for row in cells) + "}"]
+
+
+_LAYOUTS = {"text": _text, "latex": _latex, "python": _python, "matlab": _matlab, "mathematica": _mathematica}
