@@ -1,0 +1,72 @@
+"""Homogeneous convex cones, exactly: verify one, write its LMIs and those of its dual.
+
+Each name is imported when first used, so ``import homcone`` and ``homcone --help`` wait for no SymPy.
+
+>>> import homcone as hc
+>>> hc.verify(hc.parse_matrix("[a 0 x; 0 b y; x y c]")).cone
+<Cone of dimension 5 and rank 3>
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from homcone._errors import HomconeError, InputError, VerificationError
+
+if TYPE_CHECKING:
+    from homcone import catalog
+    from homcone.algebra._cone import Cone
+    from homcone.algebra._lmi import LMI
+    from homcone.algebra._report import Check, Degeneracy, Report, Witness
+    from homcone.algebra._structure import Structure
+    from homcone.algebra._triangular import Triangular
+    from homcone.algebra._verify import verify
+    from homcone.formats._io import dumps, loads, read, write
+    from homcone.formats._text import format_matrix, parse_matrix
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "LMI",
+    "Check",
+    "Cone",
+    "Degeneracy",
+    "HomconeError",
+    "InputError",
+    "Report",
+    "Structure",
+    "Triangular",
+    "VerificationError",
+    "Witness",
+    "catalog",
+    "dumps",
+    "format_matrix",
+    "loads",
+    "parse_matrix",
+    "read",
+    "verify",
+    "write",
+]
+
+_MODULES = {
+    "algebra._cone": "Cone",
+    "algebra._lmi": "LMI",
+    "algebra._report": "Check Degeneracy Report Witness",
+    "algebra._structure": "Structure",
+    "algebra._triangular": "Triangular",
+    "algebra._verify": "verify",
+    "formats._io": "dumps loads read write",
+    "formats._text": "format_matrix parse_matrix",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'homcone' has no attribute {name!r}")
+    module = import_module(f"homcone.{_HOMES.get(name, name)}")
+    globals()[name] = getattr(module, name) if name in _HOMES else module
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

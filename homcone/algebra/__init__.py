@@ -1,0 +1,1 @@
+"""Exact algebra: Ishi subspaces, structures, cones and their LMIs. Import its names from ``homcone``."""

@@ -1,0 +1,1 @@
+"""Reading and writing files and matrix text. Import its names from ``homcone``."""

@@ -1,0 +1,344 @@
+"""A homogeneous cone: a closed convex cone on whose interior its linear automorphisms act transitively."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from homcone._errors import InputError, VerificationError
+from homcone.algebra import _closure, _representations, _saved
+from homcone.algebra._display import listing
+from homcone.algebra._field import exact
+from homcone.algebra._lmi import LMI
+from homcone.algebra._model import Model
+from homcone.algebra._naming import symmetric_name
+from homcone.algebra._points import Placement, read_point, transform
+from homcone.algebra._report import Check, Line, Printable
+from homcone.algebra._structure import Structure, structure_of
+from homcone.algebra._symbols import as_symbols, fresh, numbered, position_names
+from homcone.algebra._triangular import Factorization, Triangular
+
+__all__ = ["Cone"]
+
+
+class Cone(Printable):
+    """A verified homogeneous cone in named variables. Cones are immutable.
+
+    Get one from :meth:`from_matrix`, :meth:`from_structure` or :mod:`homcone.catalog`. A point is a vector
+    in the order of ``variables``, a dict by variable, or a value of ``matrix``. Two cones are ``==`` when
+    they have the same variables, structure and coordinates.
+
+    Examples
+    --------
+    >>> import homcone as hc
+    >>> K = hc.Cone.from_matrix(hc.parse_matrix("[a 0 x; 0 b y; x y c]"))
+    >>> K.variables, K.rank, K.is_symmetric
+    ((a, b, c, x, y), 3, False)
+    >>> K.contains([1, 1, 2, 1, 1]), K.contains([1, 1, 2, 1, 1], interior=True)
+    (True, False)
+    >>> K.lmi().order, K.dual().lmi().order
+    (3, 4)
+    """
+
+    _model: Model
+
+    def __init__(self, *_: Any, **__: Any) -> None:
+        raise InputError("make a cone with Cone.from_matrix, Cone.from_structure or homcone.catalog")
+
+    @staticmethod
+    def _of(model: Model) -> Cone:
+        cone = object.__new__(Cone)
+        cone._model = model
+        return cone
+
+    @staticmethod
+    def from_matrix(matrix: Any, variables: Any = None, parameters: Any = ()) -> Cone:
+        """The cone on which ``matrix`` is positive semidefinite. It takes what :func:`homcone.verify` takes.
+
+        Raises
+        ------
+        VerificationError
+            If the axioms are not known to hold. Its ``report`` has the witness.
+        """
+        from homcone.algebra._verify import verify
+
+        report = verify(matrix, variables, parameters)
+        if report.cone is None:
+            raise VerificationError(report.summary, report)
+        return report.cone
+
+    @staticmethod
+    def from_structure(structure: Structure, variables: Any = None) -> Cone:
+        """The cone of a :class:`Structure`, once that is checked against its three axioms.
+
+        The variables are the coordinates of the blocks (0, 0), (1, 0), (1, 1), (2, 0), ... in turn.
+        """
+        if not isinstance(structure, Structure):
+            raise InputError(f"expected a homcone.Structure, not a {type(structure).__name__}")
+        return Cone.from_matrix(structure, variables)
+
+    # What it is
+
+    @property
+    def variables(self) -> tuple[Symbol, ...]:
+        """The symbols that name the entries of a point."""
+        return self._model.variables
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        """The symbols that stand for constants. :meth:`subs` gives them values."""
+        return self._model.field.parameters
+
+    @property
+    def dim(self) -> int:
+        """The number of variables."""
+        return self._model.algebra.dim
+
+    @property
+    def rank(self) -> int:
+        """The number of diagonal blocks."""
+        return self._model.algebra.rank
+
+    @property
+    def weights(self) -> dict[tuple[int, int], int]:
+        """The dimension n_ij of each nonzero block (i, j), i > j, counted from 0."""
+        return {position: len(own) for position, own in self._model.algebra.blocks.items()}
+
+    @property
+    def structure(self) -> Structure:
+        """The Gram matrices and products of the blocks, in orthogonal bases."""
+        return structure_of(self._model.algebra)
+
+    @property
+    def coordinates(self) -> dict[tuple[int, int], list[Expr]]:
+        """The coordinates of each block (i, j), i >= j, in the bases of ``structure``, as linear forms."""
+        model, found = self._model, defaultdict(list)
+        for position, form in zip(model.algebra.positions, model.forward, strict=True):
+            found[position].append(model.linear_form(form))
+        return dict(sorted(found.items()))
+
+    @property
+    def matrix(self) -> sympy.Matrix:
+        """A matrix of the cone that satisfies P1-P4: the one it was made from, or else its normal form."""
+        return _representations.ishi_lmi(self._model, self._model.realization).matrix
+
+    @property
+    def identity(self) -> sympy.Matrix:
+        """The interior point at which ``matrix`` is the identity."""
+        model = self._model
+        point = [sympy.Integer(i == j) for i, j in model.algebra.positions]
+        return sympy.Matrix(transform(model.backward, point, model.field))
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether the cone is self-dual for some inner product."""
+        return symmetric_name(self._model.algebra) is not None
+
+    @property
+    def name(self) -> str | None:
+        """The name of the cone up to isomorphism, such as ``"Lorentz(5) × PSD(3)"``, if it is symmetric."""
+        return symmetric_name(self._model.algebra)
+
+    @property
+    def is_irreducible(self) -> bool:
+        """Whether the cone is no product of two others."""
+        return len(self._model.algebra.components()) == 1
+
+    def factors(self) -> tuple[Cone, ...]:
+        """The irreducible factors: in this cone's variables, or in new ones if a variable enters two."""
+        return tuple(Cone._of(factor) for factor, _ in self._model.factors())
+
+    def factor_variables(self) -> dict[Symbol, Expr]:
+        """Each variable of :meth:`factors`, as a linear form in this cone's."""
+        return {
+            symbol: self._model.linear_form(form)
+            for factor, forms in self._model.factors()
+            for symbol, form in zip(factor.variables, forms, strict=True)
+        }
+
+    # Cones from cones
+
+    def dual(self, pairing: str = "dot") -> Cone:
+        """The cone of the s with <s, x> >= 0 for all x in this one. Its variables keep their names.
+
+        ``pairing`` is ``"dot"`` for the dot product of points, or ``"trace"`` for the trace of the product
+        of their values of ``matrix``. A dual for the trace pairing keeps that pairing for its own dual.
+        """
+        return Cone._of(self._model.dual(pairing))
+
+    @staticmethod
+    def product(*cones: Cone) -> Cone:
+        """The product, with the variables of one factor after another. ``K * K2`` and ``K ** n`` call it.
+
+        If names of factor k, from 1, are already taken, all its names get the suffix ``_k``.
+        """
+        if not cones or not all(isinstance(cone, Cone) for cone in cones):
+            raise InputError("a product needs one or more cones, each as an argument of its own")
+        return Cone._of(Model.product([cone._model for cone in cones]))
+
+    def __mul__(self, other: Cone) -> Cone:
+        return Cone.product(self, other) if isinstance(other, Cone) else NotImplemented
+
+    def __pow__(self, count: int) -> Cone:
+        return Cone.product(*[self] * count)
+
+    def rename(self, names: Any) -> Cone:
+        """The same cone in other variables: a name or symbol for each, or one stem such as ``"s"``."""
+        symbols = as_symbols(names, "variables")
+        if isinstance(names, str) and len(symbols) == 1 < self.dim:
+            symbols = numbered(symbols[0].name, self.dim)
+        if len(symbols) != self.dim:
+            raise InputError(f"the cone has {self.dim} variables, but there are {len(symbols)} names")
+        as_symbols([*symbols, *self.parameters], "variables and parameters")
+        return Cone._of(replace(self._model, variables=symbols))
+
+    def subs(self, values: Mapping[Any, Any]) -> Cone:
+        """The cone with ``values`` for some of its parameters, given by symbol or by name."""
+        if not isinstance(values, Mapping):
+            raise InputError("give the values as a dict by parameter, such as {'t': 1}")
+        symbols = as_symbols(list(values), "parameters", self.parameters)
+        numbers = {s: exact(v, f"the value of {s}") for s, v in zip(symbols, values.values(), strict=True)}
+        for symbol, value in numbers.items():
+            if symbol not in self.parameters:
+                raise InputError(
+                    f"{symbol} is not a parameter; the cone has {listing(self.parameters) or 'none'}"
+                )
+            if {s.name for s in value.free_symbols} & {s.name for s in self.variables}:
+                raise InputError(f"the value of {symbol}, {value}, holds a variable of the cone")
+        return Cone._of(self._model.substituted(numbers))
+
+    # Points
+
+    def point(self, value: Any) -> sympy.Matrix:
+        """A point in any of its forms, such as a value of ``matrix``, as an exact column."""
+        return sympy.Matrix(read_point(self._model, value))
+
+    def contains(self, point: Any, interior: bool = False) -> bool:
+        """Whether ``point`` is in the cone, or in its interior, decided exactly.
+
+        A float counts as the decimal that it prints as.
+        """
+        placement = Placement(self._model, read_point(self._model, point))
+        return placement.interior if interior else placement.failed is None
+
+    def __contains__(self, point: Any) -> bool:
+        return self.contains(point)
+
+    def separating_functional(self, point: Any) -> sympy.Matrix | None:
+        """A point s of ``dual()`` with s . point < 0, or ``None`` if ``point`` is in the cone."""
+        functional = Placement(self._model, read_point(self._model, point)).separating_functional()
+        return None if functional is None else sympy.Matrix(functional)
+
+    # The triangular group
+
+    def triangular(self, entries: Any = "l") -> Triangular:
+        """The general triangular element, in symbols with the stem ``entries``.
+
+        Given a point in place of a stem, it is the lower triangle of ``matrix`` at that point.
+        """
+        model = self._model
+        if isinstance(entries, str):
+            names = position_names(entries, model.algebra.positions)
+            return Triangular(self, fresh(names, [*self.variables, *self.parameters]))
+        return Triangular(self, transform(model.forward, read_point(model, entries), model.field))
+
+    def cholesky(self, point: Any = None) -> Triangular:
+        """The L with a positive diagonal and ``L @ identity == point``; by default the general point."""
+        return Factorization(self, point).cholesky()
+
+    def automorphism(self, source: Any, target: Any) -> Triangular:
+        """The triangular automorphism L with ``L @ source == target``, for two interior points."""
+        return Factorization(self, source, "the source").towards(Factorization(self, target, "the target"))
+
+    def barrier(self, point: Any = None, barrier: str = "optimal") -> Expr:
+        """F(x) = -sum w_i log l_ii^2: ``"optimal"`` has w_i = 1, and ``"logdet"`` is -log det ``matrix``."""
+        return Factorization(self, point).barrier(barrier)
+
+    def gradient(self, point: Any = None, barrier: str = "optimal") -> sympy.Matrix:
+        """The gradient of :meth:`barrier` in ``variables``."""
+        return Factorization(self, point).gradient(barrier)
+
+    def check_closure(self) -> dict[str, Check]:
+        """Check, on symbolic values of ``matrix``, the four statements of section 5.3 of the paper.
+
+        They are named ``"product"``, ``"inverse"``, ``"congruence"`` and ``"complement"``.
+        """
+        return _closure.check_closure(self._model.algebra, self._model.realization)
+
+    def check_square(self) -> Check:
+        """Check symbolically that L L^T + P(L^T L) + L^2 + (L^T)^2 is in the dual cone (section 5.4)."""
+        return _closure.check_square(self._model.algebra, self._model.realization)
+
+    # Representations
+
+    def lmi(self, normal_form: bool = False) -> LMI:
+        """A small LMI of the cone, with no lifted variables.
+
+        With ``normal_form`` it satisfies P1-P4 as it stands, which may take square roots.
+        """
+        model = self._model
+        return (
+            _representations.ishi_lmi(model, model.smallest)
+            if normal_form
+            else _representations.smallest_lmi(model)
+        )
+
+    def shadow(self, pairing: str = "dot") -> LMI:
+        """A lifted LMI of this cone: the projection of a PSD cone that is adjoint to a matrix of its dual.
+
+        ``"dot"`` puts each variable in few entries and lifts as little as it can. ``"trace"`` gives the
+        paper's form: ``K.dual("trace").shadow("trace")`` is K's matrix plus all that is orthogonal to it.
+        """
+        return _representations.shadow(self._model, pairing)
+
+    def describe(self) -> dict[str, Any]:
+        """The main facts about the cone, as JSON data."""
+        return {
+            "dim": self.dim,
+            "rank": self.rank,
+            "is_symmetric": self.is_symmetric,
+            "name": self.name,
+            "is_irreducible": self.is_irreducible,
+            "variables": [str(symbol) for symbol in self.variables],
+            "parameters": [str(symbol) for symbol in self.parameters],
+            "lmi_order": self._model.algebra.lmi_order,
+            "dual_lmi_order": self._model.algebra.dual_lmi_order,
+        }
+
+    def _facts(self) -> Iterator[str]:
+        facts = self.describe()
+        kind = f"symmetric: {self.name}" if self.is_symmetric else "not symmetric"
+        yield f"The cone has dimension {self.dim} and rank {self.rank}, and is {kind}."
+        yield f"Its LMI has order {facts['lmi_order']}, and its dual's has order {facts['dual_lmi_order']}."
+        parameters = f" Parameters: {listing(self.parameters)}." if self.parameters else ""
+        yield f"Variables: {listing(self.variables)}.{parameters}"
+
+    def _lines(self) -> Iterator[Line]:
+        yield from self._facts()
+        if self.dim <= 200:
+            yield "It is where this matrix is positive semidefinite:"
+            yield "", self.lmi().matrix
+
+    def __repr__(self) -> str:
+        return f"<Cone of dimension {self.dim} and rank {self.rank}{f': {self.name}' if self.name else ''}>"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Cone):
+            return NotImplemented
+        return self is other or self._model.same(other._model)
+
+    def __hash__(self) -> int:
+        return hash((self.dim, self.rank))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (_saved.encode(self._model),)
+
+
+def _unpickle(data: Any) -> Cone:
+    """Stored pickles name this function and its module, so neither may move."""
+    return Cone._of(_saved.decode(data, check=False))

@@ -1,0 +1,206 @@
+"""What a cone is made of: a structure, and a linear map from the user's variables to its coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+
+import sympy
+from sympy import Expr, Symbol
+
+from homcone._errors import InputError
+from homcone.algebra._field import Field, Scalar
+from homcone.algebra._nalgebra import NAlgebra
+from homcone.algebra._realization import Realization
+from homcone.algebra._sparse import Rows, Vector, add_to, identity, invert, mapped, transpose
+from homcone.algebra._symbols import distinct_variables, fresh, numbered, position_names
+
+__all__ = ["Model", "check_pairing"]
+
+
+def check_pairing(pairing: str) -> None:
+    if pairing not in ("dot", "trace"):
+        raise InputError(f"the pairing must be 'dot' or 'trace', not {pairing!r}")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The cone of the x for which ``forward`` x lies in the cone of ``algebra``.
+
+    ``typed`` is the user's own matrix for that cone and ``dual_typed`` one for its dual, where known.
+    ``inherited_trace`` is set on a dual for the trace pairing, which keeps the pairing that made it.
+    """
+
+    algebra: NAlgebra
+    variables: tuple[Symbol, ...]
+    forward: Rows
+    typed: Realization | None = None
+    dual_typed: Realization | None = None
+    inherited_trace: tuple[Scalar, ...] | None = None
+
+    @staticmethod
+    def standard(algebra: NAlgebra, variables: Sequence[Symbol] | None = None) -> Model:
+        """The cone of ``algebra`` in its own coordinates."""
+        variables = variables or fresh(position_names("x", algebra.positions), algebra.field.parameters)
+        return Model(algebra, tuple(variables), identity(algebra.dim, algebra.field))
+
+    @property
+    def field(self) -> Field:
+        return self.algebra.field
+
+    @cached_property
+    def backward(self) -> Rows:
+        """The inverse of ``forward``."""
+        inverse = invert(self.forward, self.field)
+        if inverse is None:
+            raise InputError("the variables are linearly dependent")
+        return inverse
+
+    @cached_property
+    def smallest(self) -> Realization:
+        return Realization.smallest(self.algebra)
+
+    @property
+    def realization(self) -> Realization:
+        return self.typed or self.smallest
+
+    @property
+    def trace_weights(self) -> tuple[Scalar, ...]:
+        """The factor by which the trace pairing exceeds the structure's own, for each coordinate."""
+        if self.inherited_trace:
+            return self.inherited_trace
+        sizes = [self.field.rational(size) for size in self.realization.sizes]
+        return tuple(sizes[i] for i, _ in self.algebra.positions)
+
+    def linear_form(self, form: Vector) -> Expr:
+        """A linear form in the variables, as an expression."""
+        return sympy.Add(*(self.field.expr(value) * self.variables[k] for k, value in form.items()))
+
+    def dual(self, pairing: str) -> Model:
+        check_pairing(pairing)
+        one, inherited = self.field.one, None
+        if pairing == "trace":
+            rows, factors = self.forward, self.trace_weights
+            inherited = tuple(one / weight for weight in factors)
+        else:
+            rows = transpose(self.backward, self.algebra.dim)
+            factors = tuple(one / weight for weight in self.algebra.pairing)
+        forward = tuple({k: f * v for k, v in row.items()} for row, f in zip(rows, factors, strict=True))
+        return Model(self.algebra.dual(), self.variables, forward, self.dual_typed, self.typed, inherited)
+
+    def converted(self, field: Field, change: Callable[[Expr], Expr] | None = None) -> Model:
+        """The same cone over a larger ``field``, or with ``change`` applied to each of its constants."""
+        if field is self.field and change is None:
+            return self
+        known: dict[Scalar, Scalar] = {}
+
+        def convert(value: Scalar) -> Scalar:
+            if value not in known:
+                expr = self.field.expr(value)
+                known[value] = field.element(change(expr) if change else expr)
+            return known[value]
+
+        return Model(
+            self.algebra.converted(field, convert),
+            self.variables,
+            tuple(mapped(row, convert) for row in self.forward),
+            self.typed and self.typed.converted(convert),
+            self.dual_typed and self.dual_typed.converted(convert),
+            self.inherited_trace and tuple(map(convert, self.inherited_trace)),
+        )
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> Model:
+        """The cone at these values of its parameters."""
+        new = {symbol for value in values.values() for symbol in value.free_symbols}
+        parameters = [p for p in self.field.parameters if p not in values] + sorted(new, key=str)
+        field = Field.of([*self.field.radicals, *values.values()], parameters)
+        where = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
+        degenerate = InputError(f"the cone degenerates at {where}; verify its matrix at that value")
+
+        def change(expr: Expr) -> Expr:
+            numerator, denominator = (part.xreplace(values) for part in expr.as_numer_denom())
+            if not field.element(denominator):
+                raise degenerate
+            return numerator / denominator
+
+        model = self.converted(field, change)
+        norms = model.algebra.norms
+        if any(field.is_constant(n) and field.sign(n) <= 0 for n in norms):
+            raise degenerate
+        if invert(model.forward, field) is None:
+            raise degenerate
+        return model
+
+    def same(self, other: Model) -> bool:
+        """Whether both have the same variables, structure and coordinates."""
+        if self.variables != other.variables or self.algebra.positions != other.algebra.positions:
+            return False
+        field = self.field.extended(other.field.radicals, other.field.parameters)
+        difference: Vector = {}
+        for model, sign in ((self.converted(field), field.one), (other.converted(field), -field.one)):
+            add_to(difference, sign, dict(enumerate(model.algebra.norms)))
+            add_to(difference, sign, {(a, b, c): v for a, b, c, v in model.algebra.terms})
+            add_to(difference, sign, {(c, k): v for c, r in enumerate(model.forward) for k, v in r.items()})
+        return not difference
+
+    def factors(self) -> list[tuple[Model, list[Vector]]]:
+        """Each irreducible factor, with its variables as linear forms in these.
+
+        The factors keep the user's variables if no variable enters two of them.
+        """
+        parts = [(indices, *self.algebra.restricted(indices)) for indices in self.algebra.components()]
+        used = [sorted({k for c in kept for k in self.forward[c]}) for _, _, kept in parts]
+        split = sum(map(len, used)) == self.algebra.dim
+        names = iter(numbered("y", self.algebra.dim, [*self.variables, *self.field.parameters]))
+        last = self.algebra.rank - 1
+        factors = []
+        for (indices, algebra, kept), own in zip(parts, used, strict=True):
+            if split:
+                new = {k: position for position, k in enumerate(own)}
+                forward = tuple({new[k]: v for k, v in self.forward[c].items()} for c in kept)
+                model = Model(algebra, tuple(self.variables[k] for k in own), forward)
+                forms = [{k: self.field.one} for k in own]
+            else:
+                model = Model.standard(algebra, [next(names) for _ in kept])
+                forms = [self.forward[c] for c in kept]
+            mirrored = sorted(last - i for i in indices)
+            model = replace(
+                model,
+                typed=self.typed and self.typed.restricted(indices, kept),
+                dual_typed=self.dual_typed and self.dual_typed.restricted(mirrored, kept),
+                inherited_trace=self.inherited_trace and tuple(self.inherited_trace[c] for c in kept),
+            )
+            factors.append((model, forms))
+        return factors
+
+    @staticmethod
+    def product(models: Sequence[Model]) -> Model:
+        """The product, in the factors' variables one after another."""
+        parameters = [p for model in models for p in model.field.parameters]
+        field = Field.of({r for model in models for r in model.field.radicals}, parameters)
+        models = [model.converted(field) for model in models]
+        shifts = [0, *accumulate(model.algebra.dim for model in models)]
+        ranks = [0, *accumulate(model.algebra.rank for model in models)]
+        forward = tuple(
+            {k + shift: v for k, v in row.items()}
+            for model, shift in zip(models, shifts, strict=False)
+            for row in model.forward
+        )
+        typed = dual_typed = inherited = None
+        if any(model.typed for model in models):
+            typed = Realization.direct_sum(
+                [(m.realization, ranks[k], shifts[k]) for k, m in enumerate(models)]
+            )
+        if any(model.dual_typed for model in models):
+            duals = [m.dual_typed or Realization.smallest(m.algebra.dual()) for m in models]
+            dual_typed = Realization.direct_sum(
+                [(dual, ranks[-1] - ranks[k + 1], shifts[k]) for k, dual in enumerate(duals)]
+            )
+        if any(model.inherited_trace for model in models):
+            inherited = tuple(weight for model in models for weight in model.trace_weights)
+        variables = distinct_variables([model.variables for model in models], field.parameters)
+        return Model(
+            NAlgebra.product([m.algebra for m in models]), variables, forward, typed, dual_typed, inherited
+        )

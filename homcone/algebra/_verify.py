@@ -1,0 +1,202 @@
+"""Verification: whether a description of a cone satisfies axioms that make it homogeneous."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from homcone._errors import InputError
+from homcone.algebra._cone import Cone
+from homcone.algebra._display import listing, rows_name
+from homcone.algebra._field import Field, Scalar, exact
+from homcone.algebra._ishi import Blocks
+from homcone.algebra._judge import Judge, Verdict
+from homcone.algebra._report import Check, Report, equations
+from homcone.algebra._sparse import Vector, add_to, orthogonalize, transpose
+from homcone.algebra._structure import Structure, judge_structure
+from homcone.algebra._subspace import Subspace, read_subspace
+from homcone.algebra._witness import diagonal_witness, product_witness, tie_witness
+
+__all__ = ["verify"]
+
+STATEMENTS = {
+    "P1": "each diagonal block is a multiple of the identity",
+    "direct sum": "the blocks take their values independently",
+    "P2": "A A^T is a multiple of the identity for A in V_ij, i > j",
+    "P3": "A B^T is in V_ij for A in V_ik and B in V_jk, i > j > k",
+    "P4": "A B is in V_ik for A in V_ij and B in V_jk, i > j > k",
+}
+
+
+def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
+    """Decide exactly whether ``source`` satisfies Ishi's axioms P1-P4 in some order of its rows.
+
+    Parameters
+    ----------
+    source
+        A symmetric SymPy matrix that is linear in its variables; a ``BlockMatrix`` of ``MatrixSymbol``
+        blocks; a list of basis matrices; a dict that maps (i, j) to a basis of the block V_ij; a
+        :class:`Structure`, which is checked against its own three axioms; or a :class:`Cone`.
+    variables
+        Symbols or names, in the order that points have. The default is the natural order of the names.
+    parameters
+        Symbols or names that stand for real constants.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not square, symmetric and linear, or its variables are dependent.
+
+    Examples
+    --------
+    >>> import homcone as hc
+    >>> report = hc.verify(hc.parse_matrix("[c x y; x a 0; y 0 b]"))
+    >>> report.homogeneous, report.order, report.cone.rank
+    (True, (1, 2, 0), 3)
+
+    The axioms are sufficient but not necessary, so a failure leaves the question open.
+
+    >>> report = hc.verify(hc.parse_matrix("[a b c; b c d; c d e]"))
+    >>> report.holds, report.homogeneous
+    (False, None)
+
+    References
+    ----------
+    Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (2022), section 5.
+    """
+    if isinstance(source, Cone):
+        return _report_on_cone(source)
+    if isinstance(source, Structure):
+        verdict, model = judge_structure(source, variables, parameters)
+        cone = Cone._of(model) if verdict.holds else None
+        summary = _summary(
+            verdict, "The three axioms", "", "They must hold for the products to define a cone."
+        )
+        return _report(verdict, summary, cone, (), model.variables, model.field)
+    subspace = read_subspace(source, variables, parameters)
+    blocks = Blocks(subspace)
+    verdict = _judge(blocks).verdict(partial(_holds_at, subspace))
+    order = [p for rows in blocks.rows for p in rows]
+    summary = _summary(
+        verdict,
+        "P1-P4",
+        "" if order == sorted(order) else f" after reordering the rows as {listing(p + 1 for p in order)}",
+        "The axioms are only sufficient, so the cone may still be homogeneous.",
+    )
+    cone = Cone._of(blocks.model()) if verdict.holds else None
+    return _report(verdict, summary, cone, tuple(map(tuple, blocks.rows)), subspace.variables, subspace.field)
+
+
+def _summary(verdict: Verdict, axioms: str, order: str, caveat: str) -> str:
+    if verdict.holds:
+        return f"{axioms} hold{order}{', apart from the degenerate values below' * bool(verdict.degenerate)}."
+    if verdict.holds is None:
+        only = "can hold, apart from degenerate values, only" if verdict.degenerate else "hold exactly"
+        return f"{axioms} {only} where {equations(verdict.conditions)}. {caveat}"
+    failed = [name for name, check in verdict.checks.items() if not check.holds]
+    return f"{axioms} do not hold: {', '.join(failed)} fail{'s' * (len(failed) == 1)}. {caveat}"
+
+
+def _report(
+    verdict: Verdict,
+    summary: str,
+    cone: Cone | None,
+    blocks: tuple[tuple[int, ...], ...],
+    variables: tuple[Symbol, ...],
+    field: Field,
+) -> Report:
+    holds, checks, conditions, degenerate = verdict
+    return Report(
+        holds,
+        holds or None,
+        summary,
+        checks,
+        conditions,
+        degenerate,
+        cone,
+        blocks,
+        variables,
+        field.parameters,
+    )
+
+
+def _report_on_cone(cone: Cone) -> Report:
+    """A cone exists only once it is verified, so this restates what is known."""
+    model = cone._model
+    rows = defaultdict(list)
+    for p, i in enumerate(model.realization.block):
+        rows[i].append(p)
+    checks = {name: Check(name, statement, True) for name, statement in STATEMENTS.items()}
+    blocks = tuple(tuple(rows[i]) for i in range(cone.rank))
+    summary = f"P1-P4 hold for its matrix of order {model.realization.order}."
+    return _report(Verdict(True, checks, (), ()), summary, cone, blocks, model.variables, model.field)
+
+
+def _judge(blocks: Blocks) -> Judge:
+    subspace, field = blocks.subspace, blocks.field
+    judge = Judge(field, STATEMENTS)
+    for p in range(subspace.order):
+        if (p, p) not in subspace.entries:
+            judge.fail("P1", [field.one], partial(diagonal_witness, blocks, p, p))
+    for (p, q), form in subspace.entries.items():
+        if p != q and blocks.block[p] == blocks.block[q]:
+            judge.fail("P1", form.values(), partial(diagonal_witness, blocks, p, q))
+    if tie := tie_witness(blocks):
+        judge.fail("direct sum", [field.one], lambda: tie)
+    failed = set()
+    for failure in blocks.failures():
+        judge.fail(failure.axiom, failure.residual.values(), partial(product_witness, blocks, failure))
+        failed.add(failure.axiom)
+        if len(failed) == 3 and not field.parameters:
+            break
+    if field.parameters:
+        _find_degenerate(blocks, judge)
+    return judge
+
+
+def _volume(vectors: list[Vector], field: Field) -> Scalar:
+    """The Gram determinant of a basis among ``vectors``: zero for real values exactly if they lose rank."""
+    return math.prod((length for _, length in orthogonalize(vectors, field)), start=field.one)
+
+
+def _find_degenerate(blocks: Blocks, judge: Judge) -> None:
+    """Tell ``judge`` of each way in which special parameter values change the blocks."""
+    subspace, field = blocks.subspace, blocks.field
+    for form in subspace.entries.values():
+        for value in form.values():
+            judge.assume_finite(value, "an entry is undefined")
+    columns = list(transpose(subspace.entries.values(), len(subspace.variables)))
+    judge.assume_nonzero(_volume(columns, field), "the variables are dependent")
+    for first, second in combinations((rows[0] for rows in blocks.rows), 2):
+        difference = dict(subspace.entries.get((first, first), {}))
+        add_to(difference, -field.one, subspace.entries.get((second, second), {}))
+        judge.assume_nonzero(_volume([difference], field), f"rows {first + 1} and {second + 1} share a block")
+    members = defaultdict(list)
+    for c, position in enumerate(blocks.positions):
+        members[position].append(c)
+    for (i, j), own in members.items():
+        name = f"the block in rows {rows_name(blocks.rows[i])} and columns {rows_name(blocks.rows[j])}"
+        volume = _volume([blocks.forward[c] for c in own], field)
+        lengths = math.prod((blocks.lengths[c] for c in own), start=field.one)
+        judge.assume_nonzero(volume * lengths, f"{name} loses a dimension")
+        judge.assume_nonzero(lengths, f"{name} needs another basis")
+    # Blocks that are independent in general may be tied at special values.
+    judge.assume_nonzero(_volume(blocks.forward, field), "a variable ties two blocks together")
+
+
+def _holds_at(subspace: Subspace, values: dict[Symbol, Expr]) -> bool | None:
+    """Whether P1-P4 hold after a substitution. They do not for a matrix that is no valid input there."""
+    subspace.field.extended(values.values())  # Past the limit on degrees this raises, and nothing is known.
+    try:
+        matrix = subspace.matrix.xreplace(values).applyfunc(lambda entry: exact(entry, "an entry"))
+        parameters = [p for p in subspace.field.parameters if p in matrix.free_symbols]
+        special = read_subspace(matrix, subspace.variables, parameters)
+    except InputError:
+        return False
+    verdict = _judge(Blocks(special)).verdict()
+    return None if verdict.degenerate else verdict.holds

@@ -1,0 +1,275 @@
+"""Named homogeneous cones: the symmetric ones, the examples of the paper, and two families of rank 3.
+
+References
+----------
+Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (2022), section 5.1.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from homcone._errors import InputError
+from homcone.algebra._cone import Cone
+from homcone.algebra._field import RATIONALS, exact
+from homcone.algebra._hypercomplex import (
+    SignedPermutation,
+    clifford_module,
+    division_algebra,
+    module_dimension,
+)
+from homcone.algebra._model import Model
+from homcone.algebra._nalgebra import NAlgebra
+from homcone.algebra._structure import Structure
+from homcone.algebra._symbols import numbered
+
+__all__ = [
+    "block_sparse",
+    "clifford",
+    "dual_vinberg",
+    "family11",
+    "hermitian",
+    "lorentz",
+    "matrix_norm",
+    "non_sparse",
+    "orthant",
+    "psd",
+    "rotated_quadratic",
+    "sparse",
+    "sparse_matrix_norm",
+    "vinberg",
+]
+
+_MAX_CONSTANTS = 2_000_000
+
+_alpha, _beta, _gamma = sympy.symbols("alpha beta gamma")
+
+
+def _size(value: Any, name: str, least: int = 1) -> int:
+    try:
+        size = operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be an integer, not {value!r}") from None
+    if size < least:
+        raise InputError(f"{name} must be at least {least}, not {size}")
+    return size
+
+
+def _affordable(constants: int) -> None:
+    if constants > _MAX_CONSTANTS:
+        raise InputError(
+            f"this cone has more than {_MAX_CONSTANTS:,} structure constants; take smaller sizes"
+        )
+
+
+def _from_lower(lower: Mapping[tuple[int, int], Expr], variables: Sequence[Symbol] | None = None) -> Cone:
+    order = 1 + max(p for p, _ in lower)
+    entries = {**lower, **{(q, p): entry for (p, q), entry in lower.items()}}
+    return Cone.from_matrix(sympy.Matrix.from_dok(order, order, entries), variables)
+
+
+def _from_tables(
+    rank: int,
+    weights: Mapping[tuple[int, int], int],
+    tables: Mapping[tuple[int, int, int], Sequence[SignedPermutation]],
+) -> Model:
+    """The cone with orthonormal bases whose products are signed basis elements."""
+    sizes = {**weights, **{(i, i): 1 for i in range(rank)}}
+    positions = tuple(key for key in sorted(sizes) for _ in range(sizes[key]))
+    start = {key: c for c, key in reversed(list(enumerate(positions)))}
+    terms = tuple(
+        (start[i, j] + a, start[j, k] + b, start[i, k] + c, RATIONALS.rational(sign))
+        for (i, j, k), table in tables.items()
+        for a, row in enumerate(table)
+        for b, (sign, c) in enumerate(row)
+    )
+    return Model.standard(NAlgebra(RATIONALS, rank, positions, (RATIONALS.one,) * len(positions), terms))
+
+
+def orthant(n: int) -> Cone:
+    """The nonnegative vectors (x_1, ..., x_n)."""
+    _affordable(n := _size(n, "n"))
+    return Cone._of(replace(_from_tables(n, {}, {}), variables=numbered("x", n)))
+
+
+def lorentz(dim: int) -> Cone:
+    """The second-order cone t >= |(x_1, ..., x_{dim-1})|.
+
+    >>> lorentz(3).contains([5, 3, 4])
+    True
+    """
+    _affordable(dim := _size(dim, "dim"))
+    if dim == 1:
+        return orthant(1).rename(["t"])
+    one = RATIONALS.one
+    forward = ({0: one, 1: one}, *({k: one} for k in range(2, dim)), {0: one, 1: -one})
+    algebra = _from_tables(2, {(1, 0): dim - 2}, {}).algebra
+    return Cone._of(Model(algebra, (Symbol("t"), *numbered("x", dim - 1)), forward))
+
+
+def psd(n: int) -> Cone:
+    """The positive semidefinite matrices of order n, in the entries x_i_j, i >= j, row by row."""
+    return hermitian(n, "R")
+
+
+def hermitian(n: int, field: str = "C") -> Cone:
+    """The positive semidefinite Hermitian matrices of order n over "R", "C", "H" or, for n <= 3, "O".
+
+    The variable x_i_j_k is component k of the entry (i, j) below the diagonal; the first is the real part.
+    """
+    n = _size(n, "n")
+    if field not in ("R", "C", "H", "O"):
+        raise InputError(f"the field must be 'R', 'C', 'H' or 'O', not {field!r}")
+    if field == "O" and n > 3:
+        raise InputError(f"octonion matrices form a homogeneous cone only up to order 3, not {n}")
+    weight = 2 ** "RCHO".index(field)
+    _affordable(weight**2 * n**3 // 6)
+    table = division_algebra(weight)
+    weights = {(i, j): weight for j, i in combinations(range(n), 2)}
+    return Cone._of(_from_tables(n, weights, {(i, j, k): table for k, j, i in combinations(range(n), 3)}))
+
+
+def vinberg() -> Cone:
+    """Vinberg's cone, the smallest that is not symmetric: [x_1 0 x_2; 0 x_3 x_4; x_2 x_4 x_5]."""
+    x = numbered("x", 5)
+    return _from_lower({(0, 0): x[0], (2, 0): x[1], (1, 1): x[2], (2, 1): x[3], (2, 2): x[4]})
+
+
+def dual_vinberg() -> Cone:
+    """The dual of Vinberg's cone for the trace pairing: [x_1 x_2; x_2 x_5] and [x_3 x_4; x_4 x_5]."""
+    x = numbered("x", 5)
+    return _from_lower({(0, 0): x[4], (1, 1): x[4], (2, 0): x[1], (2, 2): x[0], (3, 1): x[3], (3, 3): x[2]})
+
+
+def _ancestors(parents: Any) -> list[list[int]]:
+    """For each vertex of a forest, the path from it to its root."""
+    if not isinstance(parents, Sequence) or isinstance(parents, str) or not parents:
+        raise InputError("parents must be a list that gives each vertex its parent, or -1 for a root")
+    checked = [_size(parent, f"parents[{i}]", -1) for i, parent in enumerate(parents)]
+    paths, work = [], 0
+    for i in range(len(checked)):
+        path = [i]
+        while checked[path[-1]] not in (-1, path[-1]):
+            if checked[path[-1]] >= len(checked) or len(path) > len(checked):
+                raise InputError(f"parents[{path[-1]}] is out of range or on a cycle; vertices count from 0")
+            path.append(checked[path[-1]])
+        _affordable(work := work + len(path) ** 2 // 2)
+        paths.append(path)
+    return paths
+
+
+def _pattern(paths: list[list[int]], stem: str, shift: int) -> dict[tuple[int, int], Expr]:
+    pairs = sorted((max(i, path[0]), min(i, path[0])) for path in paths for i in path)
+    return {(shift + i, shift + j): Symbol(f"{stem}_{i + 1}_{j + 1}") for i, j in pairs}
+
+
+def sparse(parents: Sequence[int]) -> Cone:
+    """The PSD matrices whose entry x_i_j is free when one vertex is an ancestor of the other, and else 0.
+
+    ``parents[i]`` is the parent of vertex i, from 0, or -1 for a root.
+    """
+    return _from_lower(_pattern(_ancestors(parents), "x", 0))
+
+
+def block_sparse(first: int, second: int) -> Cone:
+    """[alpha I, 0, u; 0, beta I, v; u^T, v^T, gamma], with u and v of lengths ``first`` and ``second``."""
+    first, second = _size(first, "first"), _size(second, "second")
+    _affordable(last := first + second)
+    vectors = numbered("u", first) + numbered("v", second)
+    lower = {(p, p): _alpha if p < first else _beta for p in range(last)} | {(last, last): _gamma}
+    return _from_lower(lower | {(last, p): symbol for p, symbol in enumerate(vectors)})
+
+
+def rotated_quadratic(dim: int) -> Cone:
+    """The (alpha, beta, u) of length ``dim`` with alpha beta >= |u|^2: [alpha I, u; u^T, beta]."""
+    _affordable(last := _size(dim, "dim", 3) - 2)
+    lower = {(p, p): _alpha for p in range(last)} | {(last, last): _beta}
+    return _from_lower(lower | {(last, p): symbol for p, symbol in enumerate(numbered("u", last))})
+
+
+def non_sparse(m: int = 1) -> Cone:
+    """The paper's example that is not sparse, of order 2m + 3; u_1, u_2, v_1 and v_2 have length m."""
+    _affordable(8 * (m := _size(m, "m")))
+    middle, last = 2 * m, 2 * m + 2
+    lower = {(p, p): _alpha if p < middle else _beta for p in range(last)} | {(last, last): _gamma}
+    lower |= {(last, middle): Symbol("w_1"), (last, middle + 1): Symbol("w_2")}
+    for k in range(m):
+        u1, u2, v1, v2 = (Symbol(name + f"_{k + 1}" * (m > 1)) for name in ("u_1", "u_2", "v_1", "v_2"))
+        lower |= {(middle, k): u1, (middle, m + k): u2, (middle + 1, k): -u2, (middle + 1, m + k): u1}
+        lower |= {(last, k): v1, (last, m + k): v2}
+    return _from_lower(lower)
+
+
+def matrix_norm(rows: int, columns: int) -> Cone:
+    """[alpha I, U^T; U, V], where U has ``rows`` rows and ``columns`` columns and V is symmetric.
+
+    The variables are alpha, the u_i_j row by row, and the v_i_j, i >= j, row by row.
+    """
+    rows, columns = _size(rows, "rows"), _size(columns, "columns")
+    _affordable(rows**2 * (rows + 3 * columns) // 6)
+    return sparse_matrix_norm([*range(1, rows), -1], [0] * columns)
+
+
+def sparse_matrix_norm(parents: Sequence[int] = (2, 2, -1), columns: Sequence[int] = (0, 1, 1, 0, 0)) -> Cone:
+    """[alpha I, U^T; U, V], where V has the pattern of :func:`sparse` and U is sparse too.
+
+    Column j of U is free in row ``columns[j]`` and in that row's ancestors. The default is the
+    paper's example.
+    """
+    paths = _ancestors(parents)
+    if not isinstance(columns, Sequence) or isinstance(columns, str) or not columns:
+        raise InputError("columns must be a list that gives each column of U its first row")
+    starts = [_size(row, f"columns[{j}]", 0) for j, row in enumerate(columns)]
+    if max(starts) >= len(paths):
+        raise InputError(f"columns names row {max(starts)}, but the rows are 0 to {len(paths) - 1}")
+    _affordable(sum(len(paths[row]) ** 2 // 2 for row in starts))
+    lower = {(j, j): _alpha for j in range(len(starts))} | _pattern(paths, "v", len(starts))
+    for j, row in enumerate(starts):
+        lower |= {(len(starts) + i, j): Symbol(f"u_{i + 1}_{j + 1}") for i in paths[row]}
+    return _from_lower(lower)
+
+
+def clifford(k: int, copies: int = 1, opposite: int = 0) -> Cone:
+    """The cone of rank 3 whose block V_32 = R^k multiplies a Clifford module V_21 onto V_31.
+
+    The module is ``copies`` of the irreducible one and ``opposite`` copies with the last generator negated,
+    which is a different module when 4 divides k. For k = 1, 2, 4, 8 one copy gives the Hermitian cones.
+
+    >>> clifford(3).weights
+    {(1, 0): 4, (2, 0): 4, (2, 1): 3}
+    """
+    k, copies, opposite = _size(k, "k"), _size(copies, "copies", 0), _size(opposite, "opposite", 0)
+    _affordable(k * module_dimension(min(k, 100)) * _size(copies + opposite, "copies + opposite"))
+    size = module_dimension(k)
+    table = [
+        [
+            (-sign if copy >= copies and a == k - 1 else sign, copy * size + image)
+            for copy in range(copies + opposite)
+            for sign, image in generator
+        ]
+        for a, generator in enumerate(clifford_module(k))
+    ]
+    weights = {(1, 0): len(table[0]), (2, 0): len(table[0]), (2, 1): k}
+    return Cone._of(_from_tables(3, weights, {(2, 1, 0): table}))
+
+
+def family11(t: Any = None) -> Cone:
+    """The family of dimension 11 with n_21 = n_32 = 2 and n_31 = 4; by default with the parameter t.
+
+    With c = 2t / (1 + t^2), the product has the singular values sqrt(1 + c) and sqrt(1 - c), each twice,
+    so no two members with 0 <= t <= 1 are isomorphic.
+
+    >>> family11().parameters, family11(1).dim
+    ((t,), 11)
+    """
+    t = Symbol("t") if t is None else exact(t, "t")
+    c, s = 2 * t / (1 + t**2), (1 - t**2) / (1 + t**2)
+    table = [[[1, 0, 0, 0], [0, 1, 0, 0]], [[0, -c, 0, s], [c, 0, s, 0]]]
+    return Cone.from_structure(Structure(3, {(1, 0): 2, (2, 0): 4, (2, 1): 2}, {(2, 1, 0): table}))

@@ -1,0 +1,65 @@
+"""The command line. Commands import the mathematics when they run, so that ``--help`` is immediate."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+import homcone
+from homcone.cli import _catalog, _lmi, _verify
+from homcone.cli._common import Status, fail
+
+__all__ = ["main"]
+
+_app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (_verify.verify, _lmi.lmi, _catalog.catalog):
+    _app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"homcone {homcone.__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Verify homogeneous convex cones exactly, and write their LMIs."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run ``homcone`` with these arguments, by default those of the process, and exit."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # What is redirected to a file must read back, whatever the locale.
+        sys.stdout.reconfigure(
+            encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="replace"
+        )
+    try:
+        _app(arguments, prog_name="homcone")
+    except homcone.VerificationError as error:
+        status = Status.NO if error.report.homogeneous is False else Status.UNDECIDED
+        fail(f"{error} Run 'homcone verify' for the witness.", status, "--json" in arguments)
+    except homcone.HomconeError as error:
+        fail(str(error), Status.BAD_INPUT, "--json" in arguments)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(Status.FAULT)
+    except Exception:
+        # Python's own status for a crash is 1, which here would say "not homogeneous".
+        traceback.print_exc()
+        sys.exit(Status.FAULT)

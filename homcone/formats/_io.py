@@ -1,0 +1,171 @@
+"""Reading and writing: one pair of functions for files and one for text, whatever the content."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+from homcone._errors import InputError
+from homcone.algebra import _saved
+from homcone.algebra._cone import Cone
+from homcone.algebra._lmi import LMI
+from homcone.formats._files import MAX_FILE_BYTES, decode, read_bytes, write_text
+from homcone.formats._sdpa import format_sdpa
+from homcone.formats._text import NOTATIONS, format_matrix, parse_matrix
+
+__all__ = ["FORMATS", "dumps", "format_for", "loads", "naming", "read", "write"]
+
+FORMATS = (*NOTATIONS, "numpy", "sdpa", "json")
+
+_SUFFIXES = {
+    ".txt": "text",
+    ".tex": "latex",
+    ".py": "python",
+    ".m": "matlab",
+    ".wl": "mathematica",
+    ".dat-s": "sdpa",
+    ".json": "json",
+}
+
+
+@contextmanager
+def naming(place: str | os.PathLike[str]) -> Iterator[None]:
+    """Start the message of any input error with ``place``."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{os.fspath(place)}: {error}") from None
+
+
+def loads(text: str | bytes) -> Any:
+    """The matrix or the saved :class:`Cone` that ``text`` holds. Text is never evaluated.
+
+    Examples
+    --------
+    >>> import homcone as hc
+    >>> K = hc.catalog.vinberg()
+    >>> hc.loads(hc.dumps(K)) == K
+    True
+    """
+    if isinstance(text, bytes):
+        text = decode(text)
+    if not (isinstance(text, str) and re.match(r'\ufeff?\s*\{\s*"', text)):
+        return parse_matrix(text)
+    try:
+        data = json.loads(text.lstrip("\ufeff"))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: the JSON is damaged: {error.msg}"
+        ) from None
+    except (ValueError, RecursionError):
+        raise InputError("the JSON is nested too deeply or holds too long a number") from None
+    return Cone._of(_saved.decode(data))
+
+
+def read(path: str | os.PathLike[str]) -> Any:
+    """The matrix or the saved :class:`Cone` in a file, told apart by content.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or understood. The message names the file and the place.
+    """
+    data = read_bytes(path, MAX_FILE_BYTES)
+    with naming(path):
+        return loads(data)
+
+
+def _numpy_source(lmi: LMI) -> str:
+    symbols = lmi.variables + lmi.lifted
+    lines = [
+        "import numpy as np",
+        "",
+        f"variables = {[symbol.name for symbol in symbols]!r}",
+        "# The LMI says that sum(x[k] * A[k]) is positive semidefinite.",
+        f"A = np.zeros(({len(symbols)}, {lmi.order}, {lmi.order}))",
+    ]
+    for k, p, q, value in sorted(lmi._numeric()):
+        lines.append(f"A[{k}, {p}, {q}] = " + f"A[{k}, {q}, {p}] = " * (p != q) + repr(value))
+    return "\n".join(lines)
+
+
+def _json(data: dict[str, Any]) -> str:
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in data.items())
+    return "{\n" + ",\n".join(lines) + "\n}"
+
+
+def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | None = None) -> str:
+    """A cone, an LMI or a matrix as text.
+
+    Parameters
+    ----------
+    item
+        A :class:`Cone`, an :class:`LMI` or a SymPy matrix.
+    format
+        ``"json"`` saves a cone, and is its default. ``"text"`` (the default otherwise), ``"latex"``,
+        ``"python"``, ``"matlab"`` and ``"mathematica"`` write a matrix that reads back the same; for a cone
+        it is that of ``lmi()``. ``"sdpa"`` and ``"numpy"`` write the LMI's coefficients as floats.
+    objective
+        The cost of each variable in an SDPA file; 0 by default.
+
+    Examples
+    --------
+    >>> import homcone as hc
+    >>> print(hc.dumps(hc.catalog.orthant(2), "sdpa", objective=[1, 2]))
+    * variables: x_1 x_2
+    2
+    1
+    -2
+    1.0 2.0
+    1 1 1 1 1.0
+    2 1 2 2 1.0
+    """
+    format = format or ("json" if isinstance(item, Cone) else "text")
+    if format not in FORMATS:
+        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
+    if objective is not None and format != "sdpa":
+        raise InputError(f"only an SDPA file has an objective, and the format is {format}")
+    if isinstance(item, Cone) and format == "json":
+        text = _json(_saved.encode(item._model))
+    elif isinstance(item, Cone | LMI) and format != "json":
+        lmi = item.lmi() if isinstance(item, Cone) else item
+        if format in NOTATIONS:
+            text = format_matrix(lmi.matrix, format, parameters=_occurring(lmi))
+        else:
+            text = format_sdpa(lmi, objective) if format == "sdpa" else _numpy_source(lmi)
+    elif isinstance(item, sympy.MatrixBase) and format in NOTATIONS:
+        text = format_matrix(item, format, parameters=getattr(item, "parameters", ()))
+    else:
+        raise InputError(
+            f"a {type(item).__name__} cannot be written as {format}; a Cone has every format, an LMI all but "
+            f"json, and a matrix {', '.join(NOTATIONS)}"
+        )
+    return text.rstrip("\n") + "\n"
+
+
+def _occurring(lmi: LMI) -> list[sympy.Symbol]:
+    present = lmi.matrix.free_symbols if lmi.parameters else ()
+    return [parameter for parameter in lmi.parameters if parameter in present]
+
+
+def format_for(path: str | os.PathLike[str]) -> str | None:
+    """The format that the suffix of ``path`` stands for."""
+    return _SUFFIXES.get(Path(path).suffix.lower())
+
+
+def write(
+    item: Any,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    objective: Sequence[Any] | None = None,
+) -> None:
+    """Write what :func:`dumps` gives to a file, atomically. By default the suffix sets the format."""
+    write_text(path, dumps(item, format or format_for(path), objective=objective))

@@ -1,0 +1,91 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from zoo import CASES, case
+
+import homcone as hc
+
+
+@pytest.mark.parametrize(
+    ("name", "status"), [("vinberg.tex", 0), ("zigzag.txt", 0), ("hankel.txt", 3), ("parametric.txt", 3)]
+)
+def test_verify_exits_with_its_verdict(run, name, status):
+    assert run("verify", CASES / name).status == status
+    result = run("verify", "-", "--json", stdin=(CASES / name).read_bytes())
+    assert result.status == status and json.loads(result.out) == hc.verify(case(name)).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([CASES / "bad-asymmetric.txt"], "bad-asymmetric.txt: entries (1,2) and (2,1) differ"),
+        ([CASES / "bad-nonlinear.txt"], "x*y is not linear"),
+        ([CASES / "bad-affine.txt"], "homogenize"),
+        ([CASES / "bad-ragged.txt"], "row 2"),
+        ([CASES], "cases"),
+        (["missing.txt"], "no such file"),
+        (["lorenz:5"], "did you mean lorentz:dim?"),
+        (["lorentz"], "write it as lorentz:dim"),
+        (["lorentz:x"], "must be an integer"),
+        (["vinberg", "--set", "t=1"], "t is not a parameter"),
+        ([CASES / "parametric.txt", "--set", "p"], "NAME=VALUE"),
+        ([CASES / "parametric.txt", "--set", "z=1"], "z does not occur"),
+        (["vinberg", "--save", "/no/such/folder/cone.json"], "cone.json"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(run, arguments, message):
+    result = run("verify", *arguments)
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1) and message in result.err
+    assert message in json.loads(run("verify", *arguments, "--json").out)["error"]
+
+
+def test_parameters_and_values(run):
+    assert run("verify", CASES / "parametric.txt", "--set", "p=1,q=-1").status == 0
+    assert json.loads(run("verify", CASES / "parametric.txt", "--set", "p=1", "--json").out)[
+        "conditions"
+    ] == ["q + 1"]
+    assert run("verify", CASES / "bad-nonlinear.txt", "-p", "y").status == 0
+    assert run("lmi", "family11", "--set", "t=1/2").out == run("lmi", "family11:1/2").out
+
+
+@pytest.mark.parametrize("notation", ["text", "latex", "python", "matlab", "mathematica"])
+def test_the_dual_lmi_reads_back(run, notation):
+    out = run("lmi", CASES / "dual-vinberg.txt", "--dual", "--format", notation).out
+    assert hc.parse_matrix(out) == hc.Cone.from_matrix(case("dual-vinberg.txt")).dual().lmi().matrix
+
+
+def test_lmi_options(run, tmp_path):
+    data = json.loads(
+        run("lmi", "vinberg", "--dual", "--pairing", "trace", "--shadow", "--rename", "s", "--json").out
+    )
+    assert data["matrix"][0] == ["s_1", "u_1", "s_2"] and data["lifted"] == ["u_1"] and data["order"] == 3
+    assert run("lmi", "matrix-norm:2x3", "-o", tmp_path / "out.tex").out == ""
+    assert "\\begin" in (tmp_path / "out.tex").read_text()
+    failed = run("lmi", CASES / "hankel.txt")
+    assert (failed.status, failed.out) == (3, "") and "homcone verify" in failed.err
+
+
+def test_a_saved_cone_is_a_source(run, tmp_path):
+    run("verify", CASES / "lorentz.csv", "--save", tmp_path / "cone.json")
+    assert run("lmi", tmp_path / "cone.json").out == run("lmi", CASES / "lorentz.csv").out
+
+
+def test_catalog(run):
+    assert "hermitian:n[,field]" in run("catalog").out
+    assert json.loads(run("catalog", "hermitian:3,O", "--json").out)["lmi_order"] == 17
+    assert json.loads(run("catalog", "sparse_matrix_norm:[2,2,-1],[0,1]", "--json").out)["dim"] == 10
+
+
+def test_a_crash_is_no_verdict(run, monkeypatch):
+    monkeypatch.setattr(hc, "verify", lambda *_: 1 / 0)
+    assert run("verify", "vinberg").status == 70
+
+
+def test_help_loads_no_mathematics():
+    result = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "homcone", "--help"], capture_output=True, text=True
+    )
+    assert result.returncode == 0 and "verify" in result.stdout
+    assert not any(name in result.stderr for name in ("sympy", "numpy", "numba", "matplotlib"))

@@ -1,0 +1,123 @@
+import json
+import pickle
+from pathlib import Path
+
+import cvxpy as cp
+import numpy as np
+import pytest
+import sympy
+import zoo
+from numpy.testing import assert_allclose
+
+import homcone as hc
+from homcone import catalog
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("name", ["vinberg", "zigzag*", "skewed", "orthant", "complex3", "long_vectors*"])
+@pytest.mark.parametrize("form", ["lmi", "shadow"])
+def test_cvxpy_finds_the_least_eigenvalue(name, form):
+    """Over the dual cone, min c . s with s . identity = 1 is the least eigenvalue of the matrix at c."""
+    K = zoo.cone(name)
+    c = np.random.default_rng(0).normal(size=K.dim)
+    s = cp.Variable(K.dim)
+    constraints = getattr(K.dual(), form)().to_cvxpy(s)
+    value = cp.Problem(cp.Minimize(c @ s), [*constraints, zoo.floats(K.identity) @ s == 1]).solve(cp.CLARABEL)
+    assert_allclose(value, zoo.least_eigenvalue(zoo.coefficients(K.matrix, K.variables), c), atol=1e-6)
+
+
+def test_numpy_coefficients_and_their_source(tmp_path):
+    lmi = zoo.skewed().dual().lmi()
+    assert_allclose(lmi.to_numpy(), zoo.coefficients(lmi.matrix, lmi.variables))
+    namespace = {}
+    exec(hc.dumps(lmi, "numpy"), namespace)
+    assert_allclose(namespace["A"], lmi.to_numpy())
+
+
+def test_sdpa_file_holds_the_same_blocks(tmp_path):
+    K = catalog.orthant(2) * zoo.skewed().dual()
+    hc.write(K.lmi(), tmp_path / "cone.dat-s", objective=range(7))
+    _, m, count, sizes, costs, *entries = (tmp_path / "cone.dat-s").read_text().splitlines()
+    assert (m, count, sizes) == ("7", "3", "2 2 -2") and list(map(float, costs.split())) == list(range(7))
+    A = np.zeros((7, 6, 6))
+    for k, block, i, j, value in map(str.split, entries):
+        p, q = (2 * int(block) - 3 + int(index) for index in (i, j))
+        assert p <= q
+        A[int(k) - 1, p, q] = A[int(k) - 1, q, p] = float(value)
+    x = np.random.default_rng(0).normal(size=7)
+    assert_allclose(*(np.linalg.eigvalsh(np.tensordot(x, B, 1)) for B in (A, K.lmi().to_numpy())))
+
+
+def test_numbers_need_parameter_values():
+    with pytest.raises(hc.InputError, match="depends on t"):
+        hc.dumps(catalog.family11(), "sdpa")
+    matrix = hc.loads(hc.dumps(catalog.family11().dual(), "latex"))
+    assert hc.verify(matrix).cone.parameters == sympy.symbols("t,")
+
+
+def test_saved_numbers_and_symbols_are_exact(tmp_path):
+    a, x = sympy.symbols("a x", positive=True)
+    z = sympy.Symbol("z")
+    for number in (
+        sympy.cbrt(2),
+        sympy.sqrt(2 + sympy.sqrt(2)),
+        sympy.CRootOf(z**3 - 3 * z + 1, 1),
+        sympy.cos(sympy.pi / 7),
+    ):
+        K = hc.Cone.from_matrix([[a, number * x], [number * x, z]])
+        hc.write(K, tmp_path / "cone.json")
+        copy = hc.read(tmp_path / "cone.json")
+        assert copy == K and copy.variables == (a, x, z)
+
+
+def stored_cone():
+    K = hc.Cone.from_matrix(
+        hc.parse_matrix("[c, p*x, y*sqrt(2); p*x, a, 0; y*sqrt(2), 0, b]"), parameters="p"
+    )
+    return K.dual("trace") * catalog.hermitian(3, "C") * catalog.rotated_quadratic(4)
+
+
+def test_format_version_1_opens():
+    for copy in (hc.read(STORED / "cone-v1.json"), pickle.loads((STORED / "cone-v1.pickle").read_bytes())):
+        assert copy == stored_cone() and copy.dual("trace") == stored_cone().dual("trace")
+        assert copy.matrix == stored_cone().matrix and copy.dual().matrix == stored_cone().dual().matrix
+
+
+@pytest.mark.parametrize(
+    ("part", "value", "message"),
+    [
+        ("version", 99, "version 99.*upgrade"),
+        ("format", "other", "not a saved cone"),
+        ("products", [], '"products": axiom 1 fails'),
+        ("products", [[0, 0, 99, 0]], '"products": 99 is not an index'),
+        ("numbers", ["__import__('os')"], '"numbers".*not a fraction'),
+        ("numbers", [["power", ["power", "9", "999"], "999"]], "too large"),
+        ("norms", None, '"norms"'),
+        ("coordinates", [], "singular"),
+        (
+            "matrix",
+            {"blocks": [0, 1, 2], "entries": [[0, 0, 0, 0], [1, 1, 2, 0], [2, 2, 5, 0]]},
+            "not a matrix",
+        ),
+    ],
+)
+def test_a_damaged_cone_is_refused(part, value, message):
+    data = json.loads(hc.dumps(catalog.psd(3))) | {part: value}
+    with pytest.raises(hc.InputError, match=message):
+        hc.loads(json.dumps(data))
+
+
+def test_a_truncated_file_names_its_line(tmp_path):
+    text = hc.dumps(catalog.vinberg())
+    (tmp_path / "cut.json").write_text(text[: text.index("x_3")])
+    with pytest.raises(hc.InputError, match=r"cut.json: line 4"):
+        hc.read(tmp_path / "cut.json")
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path):
+    path = tmp_path / "cone.dat-s"
+    path.write_text("old")
+    with pytest.raises(hc.InputError):
+        hc.write(catalog.family11(), path)
+    assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]

@@ -1,0 +1,98 @@
+"""The cones that every battery runs over, and dense floating-point references to judge them by."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import sympy
+
+import homcone as hc
+from homcone import catalog
+
+CASES = Path(__file__).parent / "cases"
+
+
+def case(name):
+    return hc.read(CASES / name)
+
+
+def skewed():
+    """Vinberg's cone in mixed variables, with an irrational entry."""
+    return hc.Cone.from_matrix(
+        hc.parse_matrix("[a + b, 0, sqrt(2)*x + a; 0, a - b, y - x; sqrt(2)*x + a, y - x, 3*c]")
+    )
+
+
+def long_vectors():
+    """A cone whose blocks have no orthonormal basis over the rationals."""
+    return hc.Cone.from_matrix(hc.parse_matrix("[a 0 0 u v; 0 a 0 u v; 0 0 a 0 w; u u 0 b z; v v w z c]"))
+
+
+MAKERS = {
+    "ray": lambda: catalog.orthant(1),
+    "orthant": lambda: catalog.orthant(3),
+    "lorentz2": lambda: catalog.lorentz(2),
+    "lorentz5": lambda: catalog.lorentz(5),
+    "psd4": lambda: catalog.psd(4),
+    "complex3": lambda: catalog.hermitian(3, "C"),
+    "quaternion3": lambda: catalog.hermitian(3, "H"),
+    "octonion3": lambda: catalog.hermitian(3, "O"),
+    "vinberg": catalog.vinberg,
+    "dual_vinberg": catalog.dual_vinberg,
+    "sparse": lambda: catalog.sparse([4, 0, 4, 0, -1, -1]),
+    "block_sparse": lambda: catalog.block_sparse(2, 3),
+    "rotated": lambda: catalog.rotated_quadratic(5),
+    "non_sparse": lambda: catalog.non_sparse(2),
+    "matrix_norm": lambda: catalog.matrix_norm(2, 3),
+    "sparse_matrix_norm": catalog.sparse_matrix_norm,
+    "clifford3": lambda: catalog.clifford(3),
+    "family11": lambda: catalog.family11(sympy.Rational(1, 2)),
+    "zigzag": lambda: hc.Cone.from_matrix(case("zigzag.txt")),
+    "skewed": skewed,
+    "long_vectors": long_vectors,
+    "product": lambda: catalog.vinberg().dual() * catalog.lorentz(3) * catalog.vinberg(),
+}
+NAMES = [name + suffix for name in MAKERS for suffix in ("", "*")]
+
+
+@cache
+def cone(name):
+    """The cone of that name; a star means its dual."""
+    return cone(name[:-1]).dual() if name.endswith("*") else MAKERS[name]()
+
+
+def coefficients(matrix, variables):
+    """The coefficient matrices of a linear SymPy matrix, in floats."""
+    index = {symbol: k for k, symbol in enumerate(variables)}
+    result = np.zeros((len(variables), *matrix.shape))
+    for (p, q), entry in matrix.todok().items():
+        for symbol in entry.free_symbols:
+            result[index[symbol], p, q] = float(entry.diff(symbol))
+    return result
+
+
+def floats(vector):
+    return np.array([float(entry) for entry in vector])
+
+
+def least_eigenvalue(matrices, point):
+    return np.linalg.eigvalsh(np.tensordot(floats(point), matrices, 1))[0]
+
+
+def integers(rng, size, bound=3):
+    return [int(value) for value in rng.integers(-bound, bound + 1, size)]
+
+
+def interior_point(K, rng):
+    """A point of the interior with small exact entries, placed by dense eigenvalues."""
+    noise = sympy.Matrix(integers(rng, K.dim, 2))
+    shift = 1 + int(np.ceil(-least_eigenvalue(coefficients(K.matrix, K.variables), noise)))
+    return noise + shift * K.identity
+
+
+def same(left, right):
+    return (
+        (sympy.Matrix(left) - sympy.Matrix(right))
+        .applyfunc(lambda e: sympy.radsimp(e).expand())
+        .is_zero_matrix
+    )
