@@ -23,12 +23,12 @@ _TERMS = f"this may expand to more than {MAX_TERMS:,} terms, the limit; simplify
 
 
 class _Size(NamedTuple):
-    """Bounds on an expanded expression. ``index`` is the least common index of its roots."""
+    """Bounds on an expanded expression. ``root`` is the least common index of its roots."""
 
     terms: int = 1
     degree: int = 0
     digits: float = 0
-    index: int = 1
+    root: int = 1
 
 
 def number(text: str) -> sp.Rational:
@@ -118,7 +118,7 @@ def _vanishes(value: sp.Expr) -> bool:
 
 
 def _checked(size: _Size) -> _Size:
-    if size.index > MAX_ROOT:
+    if size.root > MAX_ROOT:
         raise Fault(_ROOT)
     if size.degree > MAX_DEGREE:
         raise Fault(_DEGREE)
@@ -165,7 +165,7 @@ def _power_size(base: sp.Expr, exponent: sp.Rational) -> _Size:
     # SymPy clears a root from a denominator, which raises the radicand to almost the root's index.
     digits = (size.digits + log10(size.terms) * (times > 1)) * max(times, exponent.q)
     terms = _fewer(comb(size.terms + times - 1, times), [base], size.degree * times)
-    size = _checked(_Size(terms, size.degree * times, digits, size.index * exponent.q))
+    size = _checked(_Size(terms, size.degree * times, digits, size.root * exponent.q))
     # A denominator is not multiplied into the terms above it.
     return size._replace(terms=1) if exponent.p < 0 else size
 

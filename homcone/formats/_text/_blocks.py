@@ -3,7 +3,7 @@ The sizes of the blocks are inferred, and each vector or matrix becomes its own 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -73,7 +73,9 @@ class _Sizes:
 
     def _root(self, key: Hashable) -> Hashable:
         while key in self._parent:
-            key = self._parent[key]
+            parent = self._parent[key]
+            self._parent[key] = self._parent.get(parent, parent)
+            key = parent
         return key
 
     def __getitem__(self, key: Hashable) -> int:
@@ -86,8 +88,11 @@ class _Sizes:
         if first == second:
             return
         if isinstance(first, int) and isinstance(second, int):
-            message = f"this block needs both size {first} and size {second}; check its size and transposes"
-            raise Fault(message, offset)
+            raise Fault(
+                f"this block needs both size {first} and size {second}; check the sizes and transposes "
+                "(I_2 is an identity, and I2 a variable)",
+                offset,
+            )
         if isinstance(first, int):
             first, second = second, first
         self._parent[first] = second
@@ -116,6 +121,9 @@ def expand_blocks(
         lefts.append(lefts[-1] + sizes["column", j])
     if max(tops[-1], lefts[-1]) > MAX_ORDER:
         message = f"the blocks have more than {MAX_ORDER} rows or columns, the limit; make them smaller"
+        raise Fault(message, cells[0][0].start)
+    if sum(sizes["row", term.row] * sizes["column", term.column] for term in terms) > 2 * MAX_ORDER**2:
+        message = f"the blocks expand to more than {2 * MAX_ORDER**2:,} terms, the limit; make them smaller"
         raise Fault(message, cells[0][0].start)
 
     variables = _variables(terms, sizes, square)
@@ -170,7 +178,7 @@ def _infer(terms: list[_Term], diagonal: int) -> _Sizes:
         sizes.equate(("row", i), ("column", i), 0)
     for term in terms:
         sides = [("row", term.row), ("column", term.column)]
-        shape: list[Hashable]
+        shape: Sequence[Hashable]
         if term.is_variable:
             shape = [("height", term.name), ("width", term.name)][:: -1 if term.transposed else 1]
         elif term.name.startswith(_ZEROS):
@@ -202,7 +210,7 @@ def _infer(terms: list[_Term], diagonal: int) -> _Sizes:
 
 
 def _variables(terms: list[_Term], sizes: _Sizes, square: bool) -> dict[str, list[list[str]]]:
-    """Name the entries of each variable. One that stands on the diagonal without its transpose is symmetric."""
+    """Name the entries of each variable. One on the diagonal without its transpose is symmetric."""
     diagonal = {(term.name, term.transposed) for term in terms if square and term.row == term.column}
     owners = {symbol.name: symbol.name for term in terms for symbol in term.coefficient.free_symbols}
     variables: dict[str, list[list[str]]] = {}

@@ -10,14 +10,16 @@ from homcone.formats._text._split import CLOSERS, Rows, closing, split, unquote,
 
 __all__ = ["bracket_rows"]
 
-# Only statements that give no name a value may be skipped.
+# Only statements that give no name a value or a shape may be skipped.
 _DECLARATION = re.compile(
     r"""(?:^|(?<=;))[ \t]*+(?:>>>?[ ]*)?(?:
-        (?:import|using|syms|@syms|@variables?|pkg[ ]load)[ ]+[A-Za-z(][^\n;=]*
+        (?:import|using|@syms|@variables?|pkg[ ]load)[ ]+[A-Za-z(][^\n;=]*
+      | syms[ ][\w ]++(?=[;\n])
       | from[ ]+[\w.]+[ ]+import[ ][^\n;=]*
       | (?:clear|clc)(?:[ ]all)?(?=[ ]*;|[ ]*\n\s*(?:clc|clear|syms))
       | (?:(?:\([\w,\s]*+\)|[\w, ]++)[ ]*=[ ]*)?(?:\w+\.)?
-        (?:symbols|Symbol|var|sym|sdpvar|Variable)\((?=[\s]*+['"0-9)])[^()\[\]]*\)(?=[ ]*(?:;|$))
+        (?: (?:symbols|Symbol|var)\(\s*+['"][^()\[\]]*\) | sym\('[A-Za-z]\w*'(?:,[ ]*'\w+')?\)
+          | sdpvar\(1(?:,[ ]*1)?\) | Variable\(\) )(?=[ ]*(?:;|$))
     );?""",
     re.VERBOSE | re.MULTILINE,
 )
@@ -108,7 +110,7 @@ def _groups(body: Span) -> list[Span] | None:
     for item in items:
         if item.text[0] not in CLOSERS or closing(item, 0) != len(item.text) - 1:
             raise Fault(
-                f"{quote(item.text)} is not one row in brackets; bracket each row and put commas between them",
+                f"{quote(item.text)} is not one row in brackets; bracket each row, with commas between",
                 item.start,
             )
     return [item.cut(1, -1) for item in items]

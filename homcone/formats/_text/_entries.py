@@ -26,6 +26,11 @@ Factors = list[sp.Expr]
 
 _ARITIES = {"root": (2,), "ratio": (2,), "zeros": (1, 2)}
 _SIZED_IDENTITY = re.compile(r"I_([0-9]+)")
+_UNSIZED_IDENTITY = re.compile(r"I|Id|I_[a-z]\w*")
+# Nearly every entry of a large matrix is one such name, which needs no tokenizer.
+_SIMPLE_NAME = re.compile(r"[A-Za-z](?:[0-9]*|_\{[0-9]+(?:,[0-9]+)*\}|_[0-9])")
+_SIMPLE_PLAIN_NAME = re.compile(r"[A-Za-z][0-9]*(?:_[0-9]+)*")
+_UNBRACE = str.maketrans(",", "_", "{}")
 
 
 @cache
@@ -59,6 +64,8 @@ class EntryReader:
     def _parse(self, text: str) -> sp.Expr:
         if len(text) > MAX_ENTRY_CHARACTERS:
             raise Fault(f"the entry is longer than {MAX_ENTRY_CHARACTERS:,} characters; simplify it")
+        if _SIMPLE_NAME.fullmatch(text) or (not self._latex and _SIMPLE_PLAIN_NAME.fullmatch(text)):
+            return self._leaf(Lexeme("NAME", text.translate(_UNBRACE), 0, len(text)))
         lexemes = tokenize(text, self._latex)
         if not lexemes:
             raise Fault("the entry is blank; write 0 for a zero")
@@ -156,9 +163,9 @@ class EntryReader:
             if _is(left, "NUMBER") and _first(right).kind == "FRAC" and multiply(links[index]).is_Rational:
                 raise Fault("this may be a mixed number or a product; write + or *", _first(right).start)
             # In "\alpha I" and "\alpha I_n" nobody means a variable called I.
-            if _is(right, "NAME") and re.fullmatch(r"I|Id|I_[a-z]\w*", right.value.value):
-                if any(factor.free_symbols for factor in links[index - 1]):
-                    links[index] = [self._block(_blocks.identity())]
+            unsized = _is(right, "NAME") and _UNSIZED_IDENTITY.fullmatch(right.value.value)
+            if unsized and any(factor.free_symbols for factor in links[index - 1]):
+                links[index] = [self._block(_blocks.identity())]
         return links
 
     def _power(self, children: list[Any], depth: int) -> Factors:

@@ -4,17 +4,19 @@ Cells are separated by semicolons, tabs, commas or spaces, whichever comes first
 from __future__ import annotations
 
 import re
+from itertools import islice, pairwise
 
 from homcone._names import GREEK
+from homcone.formats._text._limits import MAX_ORDER
 from homcone.formats._text._source import Fault, Span, quote
-from homcone.formats._text._split import Rows, split, unquote, words
+from homcone.formats._text._split import Rows, split, too_large, unquote, words
 
 __all__ = ["grid_rows"]
 
 _DECLARATION = re.compile(r'\A\s*"?sep=([;,\t|])"?[;,\t ]*$', re.IGNORECASE | re.MULTILINE)
 _ASSIGNMENT = re.compile(r"\A\s*\w+(?:\([\w, ]*\))? *:?=")
-_LINE = re.compile(r"^.*$", re.MULTILINE)
-_FILLED = re.compile(r'[^\s;,"]')
+_LINE = re.compile(r'^(?=.*?[^\s;,"]).*', re.MULTILINE)
+_SENTENCE = re.compile(r"[A-Z][a-z]+(?: [A-Za-z]{2,})+")
 _WORD = re.compile(r"(?<![\\\w])[^\W\d_]{3,}(?![\w(\[])")
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])[0-9]+,[0-9]+")
 _THOUSANDS = r"(?<![\w.,])[1-9][0-9]{{0,2}}[{}][0-9]{{3}}(?![0-9])"
@@ -30,7 +32,9 @@ def grid_rows(span: Span) -> Rows:
     declared = _DECLARATION.match(span.text)
     separator = re.escape(declared[1]) if declared else None
     span = span.without(_DECLARATION).without(_ASSIGNMENT)
-    lines = [span.cut(*match.span()) for match in _LINE.finditer(span.text) if _FILLED.search(match[0])]
+    lines = [span.cut(*match.span()) for match in islice(_LINE.finditer(span.text), 2 * MAX_ORDER)]
+    if len(lines) > MAX_ORDER + _MAX_TITLE_LINES:
+        raise too_large(lines[MAX_ORDER].start)
     for count in range(1, min(_MAX_TITLE_LINES, len(lines) - 2) + 1):
         if not _is_prose(lines[count - 1], span.text[lines[count].start - span.start :]):
             break
@@ -39,21 +43,35 @@ def grid_rows(span: Span) -> Rows:
             rows = _cells(lines[count:], separator)
         except Fault:
             continue
-        if _is_square(rows) and not _could_be_row(lines[count - 1], len(rows), separator):
+        if _is_square(rows) and not _could_be_row(lines[count - 1 :], separator):
             return rows
-    return _cells(lines, separator)
+    rows = _cells(lines, separator)
+    _check_single(lines, rows)
+    return rows
+
+
+def _check_single(lines: list[Span], rows: Rows) -> None:
+    """Refuse a square matrix that a blank line or a comment sets apart from another one."""
+    starts = [below for above, below in pairwise(lines) if below.start > above.start + len(above.text) + 1]
+    if len(starts) == 1 and len(rows) == len(lines):
+        count = lines.index(starts[0])
+        if 1 < count < len(rows) - 1 and _is_square(rows[:count]) and _is_square(rows[count:]):
+            raise Fault("a second matrix starts here; keep one matrix, or close the gap", starts[0].start)
 
 
 def _is_prose(line: Span, rest: str) -> bool:
     return any(word not in GREEK and word not in rest for word in _WORD.findall(line.text[:200]))
 
 
-def _could_be_row(line: Span, width: int, separator: str | None) -> bool:
+def _could_be_row(lines: list[Span], separator: str | None) -> bool:
+    """Tell whether the first line is as full as the last, and does not read as a heading."""
+    if ":" in lines[0].text or _SENTENCE.fullmatch(lines[0].text.strip()):
+        return False
     try:
-        rows = _cells([line], separator)
+        rows = _cells(lines, separator)
     except Fault:
         return False
-    return ":" not in line.text and sum(bool(cell.text) for row in rows for cell in row) == width
+    return len(rows[0]) == len(rows[-1]) and all(cell.text for cell in rows[0])
 
 
 def _is_square(rows: Rows) -> bool:
@@ -66,7 +84,7 @@ def _cells(lines: list[Span], separator: str | None) -> Rows:
     if len(lines) == 1 and len(pieces := split(lines[0], ";")) > 1:
         if _DECIMAL_COMMA.search(lines[0].text):
             raise Fault(
-                "the commas may be separators or decimal commas; put the matrix in [ ], or use decimal points",
+                "these may be decimal commas or separators; use decimal points, or put the matrix in [ ]",
                 lines[0].start,
             )
         lines = [piece for piece in pieces if piece.text.strip()]

@@ -39,7 +39,7 @@ _RULES = re.compile(
     r"|\\(?:cline|cdashline|noalign)\s*\{(?:[^{}]|\{[^{}]*\})*\}"
 )
 _SEPARATOR = re.compile(
-    r"(?P<row>\\\\\*?(?:\s*\[\s*-?[0-9.]*\s*(?:pt|ex|em|mm|cm|in|mu|\\[a-z]+)\s*\])?|\\cr(?![A-Za-z]))"
+    r"(?P<row>\\\\\*?(?:\s*\[\s*+-?[0-9.]*\s*(?:pt|ex|em|mm|cm|in|mu|\\[a-z]+)\s*\])?|\\cr(?![A-Za-z]))"
     r"|\\.|(?P<cell>&)"
 )
 _SECOND = "a second matrix starts here; keep one matrix, with no matrices inside it"
@@ -52,7 +52,7 @@ def latex_rows(span: Span) -> Rows | None:
         if match := re.search(r"\\begin\s*\{[^{}]*\}", span.text):
             message = f"{quote(match[0])} holds no matrix; use a bmatrix, pmatrix or array environment"
             raise Fault(message, span.start + match.start())
-        return _cells(span) if re.search(r"\\\\|&.*\n.*&", span.text) else None
+        return _cells(span) if re.search(r"\\\\|\A[^&]*+&.*+\n.*&", span.text) else None
     if second := _BEGIN.search(span.text, begin.end()):
         raise Fault(_SECOND, span.start + second.start())
     name, start = begin["name"], begin.end()

@@ -103,6 +103,7 @@ def blank(match: re.Match[str]) -> str:
 def strip_comments(text: str) -> tuple[Span, list[Span]]:
     """Return the text without comments, in the syntax of any notation, and their contents."""
     comments = []
+    latex = "\\begin" in text
 
     def remove(match: re.Match[str]) -> str:
         start = match.start()
@@ -112,7 +113,7 @@ def strip_comments(text: str) -> tuple[Span, list[Span]]:
             raise Fault(f"{match[0]} is a spreadsheet's error; format the cells as text and retype it", start)
         if match["close"] == "":
             raise Fault("this comment is never closed; end it with *)", start)
-        if re.match(r"[0-9]%", text[max(start - 1, 0) : start + 1]) and "\\begin" not in text:
+        if re.match(r"[0-9]%", text[max(start - 1, 0) : start + 1]) and not latex:
             raise Fault("% after a digit may be a percentage; write a fraction, or a space before %", start)
         for group in ("block", "line"):
             if match[group]:

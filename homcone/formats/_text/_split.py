@@ -9,7 +9,7 @@ from functools import cache
 from homcone.formats._text._limits import MAX_NESTING, MAX_ORDER
 from homcone.formats._text._source import Fault, Span
 
-__all__ = ["CLOSERS", "Rows", "check_rectangle", "closing", "split", "unquote", "words"]
+__all__ = ["CLOSERS", "Rows", "check_rectangle", "closing", "split", "too_large", "unquote", "words"]
 
 Rows = list[list[Span]]
 
@@ -57,7 +57,7 @@ def split(span: Span, separator: str) -> list[Span]:
             pieces.append(span.cut(begin, match.start()))
             begin = position
             if len(pieces) > _MAX_PIECES:
-                raise _too_large(span.start)
+                raise too_large(span.start)
     return [*pieces, span.cut(begin)]
 
 
@@ -91,7 +91,7 @@ def check_rectangle(rows: Rows) -> None:
     if not any(lengths):
         raise Fault("there is no matrix here; write one row of entries to a line")
     if max(len(rows), *lengths) > MAX_ORDER:
-        raise _too_large(rows[0][0].start)
+        raise too_large(rows[0][0].start)
     # The commonest length is taken to be right, and the longer one in a tie.
     width = max(set(lengths), key=lambda length: (lengths.count(length), length))
     for number, row in enumerate(rows, 1):
@@ -105,5 +105,6 @@ def check_rectangle(rows: Rows) -> None:
             )
 
 
-def _too_large(offset: int) -> Fault:
+def too_large(offset: int) -> Fault:
+    """Return the fault for a matrix that is past the limit on its order."""
     return Fault(f"the matrix has more than {MAX_ORDER} rows or columns, the limit; make it smaller", offset)

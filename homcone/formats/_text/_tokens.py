@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from homcone._names import GREEK
 from homcone.formats._text._limits import MAX_NESTING
 from homcone.formats._text._source import Fault, quote
 from homcone.formats._text._spelling import scan_name
@@ -70,6 +71,7 @@ _PATTERNS = {
     "close": r"[)\]}]|\\\}",
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
+_ARGUMENT = re.compile(rf"\w|\\(?:{'|'.join(GREEK)})(?![A-Za-z])")
 # LaTeX would read these as products of letters.
 _FUNCTION_WORD = re.compile(r"(?:sqrt|sin|cos|tan|exp|log|abs)\s*[({]")
 
@@ -82,10 +84,11 @@ def tokenize(text: str, latex: bool) -> list[Lexeme]:
     position = waiting = 0
     while position < len(text):
         # Without braces a LaTeX argument is one character: \frac12 is a half.
-        single = waiting > 0 and text[position].isalnum()
-        match = _TOKEN.match(text, position, position + 1 if single else len(text))
+        argument = _ARGUMENT.match(text, position) if waiting else None
+        end = argument.end() if argument else len(text)
+        match = _TOKEN.match(text, position, end)
         if match is None:
-            tokens.append(_name(text[: position + 1] if single else text, position, latex))
+            tokens.append(_name(text[:end], position, latex))
             position, waiting = tokens[-1].end, max(waiting - 1, 0)
             continue
         kind, position = match.lastgroup, match.end()

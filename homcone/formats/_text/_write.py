@@ -3,7 +3,6 @@ What is written is valid in its own language and reads back as the same matrix."
 
 from __future__ import annotations
 
-import json
 import re
 import textwrap
 from collections.abc import Iterable
@@ -152,17 +151,18 @@ def _python(cells: list[list[str]], spellings: dict[str, str]) -> list[str]:
     ]
     for name, spelling in spellings.items():
         if name != spelling:
-            # Brackets and comment signs in a name must not be seen when the text is read back.
-            literal = re.sub(r"[][()#%&]|\\\\", _escaped, json.dumps(name, ensure_ascii=False))
-            lines.append(f"{spelling} = Symbol({literal})")
+            lines.append(f'{spelling} = Symbol("{"".join(map(_escaped, name))}")')
     lines += ["Matrix([", *(f"    [{', '.join(row)}]," for row in cells), "])"]
     code = "\n".join(lines)
     imports = [name for name in ("Matrix", "Rational", "Symbol", "sqrt", "symbols") if f"{name}(" in code]
     return [f"from sympy import {', '.join(imports)}", "", code]
 
 
-def _escaped(match: re.Match[str]) -> str:
-    return rf"\x{ord(match[0][0]):02x}"
+def _escaped(character: str) -> str:
+    # Brackets and comment signs in a name must not be seen when the text is read back.
+    if character in '()[]{}#%&"\\':
+        return rf"\x{ord(character):02x}"
+    return character.encode("unicode_escape").decode()
 
 
 def _matlab(cells: list[list[str]], spellings: dict[str, str]) -> list[str]:

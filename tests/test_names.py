@@ -1,0 +1,32 @@
+import pytest
+
+from homcone._names import GREEK, GREEK_NAMES, latex_name
+
+
+@pytest.mark.parametrize(
+    ("name", "latex"),
+    [
+        ("x", "x"),
+        ("alpha", r"\alpha"),
+        ("α", r"\alpha"),
+        ("Gamma", r"\Gamma"),
+        ("Alpha", r"\mathit{Alpha}"),
+        ("omicron", r"\mathit{omicron}"),
+        ("x1", "x_{1}"),
+        ("x_1", "x_{1}"),
+        ("x_2_1", "x_{2,1}"),
+        ("u1_2", "u_{1,2}"),
+        ("theta12", r"\theta_{12}"),
+        ("s_alpha", r"s_{\alpha}"),
+        ("cost_3", r"\mathit{cost}_{3}"),
+        ("lambda_", r"\mathit{lambda\_}"),
+        (r"\input{a}$%", r"\mathit{\backslash{}input\{a\}\$\%}"),
+    ],
+)
+def test_latex_name(name, latex):
+    assert latex_name(name) == latex
+
+
+def test_each_greek_letter_has_one_name():
+    assert len(GREEK_NAMES) == len(GREEK)
+    assert (GREEK["lambda"], GREEK["Omega"], GREEK["sigma"]) == ("λ", "Ω", "σ")
