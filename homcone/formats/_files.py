@@ -101,10 +101,11 @@ def decode(data: bytes) -> str:
             "say which encoding it is in; save it as UTF-8"
         ) from None
     # DOS tools end a file with Ctrl-Z.
-    text = text.lstrip("\ufeff").removesuffix("\x1a")
-    if _CONTROL.search(text):
-        raise InputError(_BINARY)
-    return _unix(text)
+    text = _unix(text.lstrip("\ufeff").removesuffix("\x1a"))
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"line {line} has the control character 0x{ord(control[0]):02X}, so {_BINARY}")
+    return text
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

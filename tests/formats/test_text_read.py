@@ -47,6 +47,7 @@ def test_cases():
         "a\t\t-x/2\n-x/2\ta+b",
         "a\t-0,5 x\t\n-0,5 x\ta + b\t\n",
         '"a","-0,5*x"\n"-x/2","a + b"\n,\n',
+        "a,-x/2\n-x/2,a\t+ b",
         "sep=;\na;-0,5*x\n-0,5*x;a+b",
         "My cone;;\n;;\n;a;-0,5x\n;;\n;-0,5x;a+b\n",
         "a, -x/2\n*, a+b",
@@ -177,3 +178,8 @@ def test_directives_apply_to_blocks():
     matrix = parse_matrix("% parameters: p\n% variables: u t\n" + bmatrix(r"t & p u^T \\ p u & t I_2"))
     assert matrix == sp.Matrix([[t, p * u_1, p * u_2], [p * u_1, t, 0], [p * u_2, 0, t]])
     assert matrix.variables == (u_1, u_2, t)
+
+
+def test_a_large_flat_list_is_within_the_limits():
+    matrix = parse_matrix("[" + ";".join([",".join("0" * 319 + "x")] * 320) + "]")
+    assert (matrix.shape, matrix[319, 319]) == ((320, 320), x)

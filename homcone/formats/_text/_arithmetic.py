@@ -112,6 +112,11 @@ def _vanishes(value: sp.Expr) -> bool:
     if not value.free_symbols:
         return _sign(value) == 0
     check_size(value)
+    # One exact nonzero value settles it without expanding.
+    symbols = sorted(value.free_symbols, key=str)
+    sample = value.xreplace({symbol: sp.Integer(k * k + 7) for k, symbol in enumerate(symbols)})
+    if sample.is_Rational and sample.p:
+        return False
     numerator = sp.expand(value.as_numer_denom()[0])
     coefficients = numerator.as_coefficients_dict(*value.free_symbols).values()
     return not any(_sign(sp.S.One * coefficient) for coefficient in coefficients)

@@ -102,11 +102,12 @@ def _printed_rows(span: Span) -> list[Span] | None:
 
 def _groups(body: Span) -> list[Span] | None:
     """Return the insides of the rows in a list of rows, or None if the list is flat."""
+    body = body.strip()
+    if body.text[:1] not in CLOSERS:
+        return None
+    if body.text[0] == "(" and len(split(body.cut(1, closing(body, 0)), ",")) == 1:
+        return None
     items = [item.strip() for item in split(body, r"[,;\n]") if item.text.strip()]
-    if not items or items[0].text[0] not in CLOSERS:
-        return None
-    if items[0].text[0] == "(" and len(split(items[0].cut(1, closing(items[0], 0)), ",")) == 1:
-        return None
     for item in items:
         if item.text[0] not in CLOSERS or closing(item, 0) != len(item.text) - 1:
             raise Fault(

@@ -92,9 +92,11 @@ def _cells(lines: list[Span], separator: str | None) -> Rows:
     bare = [line.cut(0, len(line.text.rstrip("; \t"))) for line in lines]
     if _separates(bare, ";"):
         return _table(lines, ";")
-    if _separates([line.strip() for line in bare], r"(?<![,\s]) *\t"):
+    commas = _separates(bare, ",")
+    # Among commas, a tab on only some of the lines is white space.
+    if (all if commas else any)(_separates([line.strip()], r"(?<![,\s]) *\t") for line in bare):
         return _tabbed(bare)
-    if _separates(bare, ","):
+    if commas:
         _check_commas(bare)
         return _table(bare, ",")
     if any(line.text.startswith("\t") for line in bare) and any(line.text.endswith("\t") for line in lines):

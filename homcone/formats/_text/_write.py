@@ -12,10 +12,11 @@ import sympy as sp
 from homcone._errors import InputError
 from homcone.formats._text._arithmetic import check_size
 from homcone.formats._text._directives import Directives, write_directives
+from homcone.formats._text._entries import EntryReader
 from homcone.formats._text._identifiers import spell
 from homcone.formats._text._limits import MAX_ORDER
 from homcone.formats._text._printer import PRINTERS
-from homcone.formats._text._source import Fault, quote
+from homcone.formats._text._source import Fault, Span, quote
 
 __all__ = ["NOTATIONS", "format_matrix"]
 
@@ -24,6 +25,7 @@ NOTATIONS = ("text", "latex", "python", "matlab", "mathematica")
 _COMMENTS = {"text": "# {}", "latex": "% {}", "python": "# {}", "matlab": "% {}", "mathematica": "(* {} *)"}
 _AMSMATH_COLUMNS = 10
 _LINE_WIDTH = 88
+_NEAR_LIMITS = re.compile(r"[0-9]{15}|\A.{200}")
 
 
 def format_matrix(matrix: sp.MatrixBase, notation: str, *, parameters: Iterable[sp.Symbol | str] = ()) -> str:
@@ -72,6 +74,8 @@ def format_matrix(matrix: sp.MatrixBase, notation: str, *, parameters: Iterable[
     )
     printer = PRINTERS[notation]({symbol: spellings[symbol.name][0] for symbol in symbols})
     texts = {value: printer.entry(value) for value in values}
+    for text in texts.values():
+        _check_readable(text, notation)
     cells = _aligned([[texts[value] for value in row] for row in rows])
     comments = [_COMMENTS[notation].format(line) for line in write_directives(directives)]
     return "\n".join(comments + _LAYOUTS[notation](cells, {name: spellings[name][0] for name in used}))
@@ -115,6 +119,15 @@ def _check_writable(value: sp.Expr) -> None:
         if not writable:
             raise Fault(f"it holds {quote(str(node))}; use rationals, real roots of numbers and symbols")
     check_size(value)
+
+
+def _check_readable(text: str, notation: str) -> None:
+    """The reader's bounds depend on how an entry is spelled, so one that may be near them is tried."""
+    if _NEAR_LIMITS.search(text):
+        try:
+            EntryReader(latex=notation == "latex").read(Span(text, 0))
+        except Fault as fault:
+            raise InputError(f"the entry {quote(text)} cannot be written as text: {fault.message}") from None
 
 
 def _names(symbols: Iterable[sp.Symbol | str]) -> list[str]:
