@@ -16,6 +16,7 @@ lint: .venv/installed
 	.venv/bin/lint-imports
 
 bench: .venv/installed
+	.venv/bin/python -m pip install --quiet --editable ".[bench]"
 	for script in benchmarks/bench_*.py; do .venv/bin/python $$script || exit 1; done
 
 .venv/installed: EXTRAS = [dev]

@@ -15,6 +15,11 @@ from homcone._errors import HomconeError, InputError, VerificationError
 if TYPE_CHECKING:
     from homcone import catalog
     from homcone.algebra._cone import Cone
+    from homcone.algebra._forms.form import BilinearForm
+    from homcone.algebra._forms.properties import FormReport
+    from homcone.algebra._forms.recursive import RothausLMI
+    from homcone.algebra._forms.rothaus import Representation, RothausPair
+    from homcone.algebra._forms.siegel import SiegelCone, SiegelSteps, siegel_cone
     from homcone.algebra._lmi import LMI
     from homcone.algebra._report import Check, Degeneracy, Report, Witness
     from homcone.algebra._structure import Structure
@@ -27,12 +32,19 @@ __version__ = "0.1.0"
 
 __all__ = [
     "LMI",
+    "BilinearForm",
     "Check",
     "Cone",
     "Degeneracy",
+    "FormReport",
     "HomconeError",
     "InputError",
     "Report",
+    "Representation",
+    "RothausLMI",
+    "RothausPair",
+    "SiegelCone",
+    "SiegelSteps",
     "Structure",
     "Triangular",
     "VerificationError",
@@ -43,12 +55,18 @@ __all__ = [
     "loads",
     "parse_matrix",
     "read",
+    "siegel_cone",
     "verify",
     "write",
 ]
 
 _MODULES = {
     "algebra._cone": "Cone",
+    "algebra._forms.form": "BilinearForm",
+    "algebra._forms.properties": "FormReport",
+    "algebra._forms.recursive": "RothausLMI",
+    "algebra._forms.rothaus": "Representation RothausPair",
+    "algebra._forms.siegel": "SiegelCone SiegelSteps siegel_cone",
     "algebra._lmi": "LMI",
     "algebra._report": "Check Degeneracy Report Witness",
     "algebra._structure": "Structure",

@@ -218,7 +218,7 @@ def matrix_norm(rows: int, columns: int) -> Cone:
 
 
 def sparse_matrix_norm(parents: Sequence[int] = (2, 2, -1), columns: Sequence[int] = (0, 1, 1, 0, 0)) -> Cone:
-    """[alpha I, U^T; U, V], where V has the pattern of :func:`sparse` and U is sparse too.
+    """[alpha I, U^T; U, V], where V has the pattern of ``sparse(parents)`` and U is sparse too.
 
     Column j of U is free in row ``columns[j]`` and in that row's ancestors. The default is the
     paper's example.

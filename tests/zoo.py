@@ -50,6 +50,7 @@ MAKERS = {
     "zigzag": lambda: hc.Cone.from_matrix(case("zigzag.txt")),
     "skewed": skewed,
     "long_vectors": long_vectors,
+    "siegel": lambda: hc.siegel_cone(catalog.vinberg().basic_form(0).in_basis([[1, 2], [-1, 1]])),
     "product": lambda: catalog.vinberg().dual() * catalog.lorentz(3) * catalog.vinberg(),
 }
 NAMES = [name + suffix for name in MAKERS for suffix in ("", "*")]

@@ -20,16 +20,12 @@ from homcone.algebra._functions import Function, Functions
 from homcone.algebra._nalgebra import NAlgebra
 from homcone.algebra._realization import Realization
 from homcone.algebra._report import Check, Witness
-from homcone.algebra._sparse import Vector, add_to
+from homcone.algebra._sparse import Vector, add_to, flipped, matmul
 
 __all__ = ["check_closure", "check_square", "realizes"]
 
 # A symbolic inverse has a term for each chain of indices, up to 2^rank of them.
 _LARGEST_INVERTED_RANK = 12
-
-
-def _transposed(matrix: Vector) -> Vector:
-    return {(q, p): value for (p, q), value in matrix.items()}
 
 
 def _sum(*matrices: Vector) -> Vector:
@@ -69,17 +65,12 @@ class _Matrices:
 
     def symmetric(self, coordinates: Sequence[Function] | None = None) -> Vector:
         lower = self.lower(coordinates)
-        return lower | _transposed(lower)
+        return lower | flipped(lower)
 
     def times(self, *factors: Vector) -> Vector:
         result, *others = factors
         for factor in others:
-            rows: dict[int, Vector] = defaultdict(dict)
-            for (p, q), value in factor.items():
-                rows[p][q] = value / self.scales[p]
-            left, result = result, {}
-            for (p, middle), value in left.items():
-                add_to(result, value, {(p, q): other for q, other in rows[middle].items()})
+            result = matmul(result, {(p, q): value / self.scales[p] for (p, q), value in factor.items()})
         return result
 
     def coordinates(self, matrix: Vector) -> list[Function]:
@@ -134,7 +125,7 @@ def check_closure(algebra: NAlgebra, realization: Realization) -> dict[str, Chec
     matrices = _Matrices(algebra, realization, 3 * algebra.dim + len(cells))
     l, other, x = matrices.lower(), matrices.lower(), matrices.symmetric()
     y = dict(zip(cells, matrices.symbols(len(cells)), strict=True))
-    y |= _transposed(y)
+    y |= flipped(y)
     add_to(y, -matrices.functions.one, matrices.projected(y))
 
     product = matrices.outside_triangular(matrices.times(l, other))
@@ -142,8 +133,8 @@ def check_closure(algebra: NAlgebra, realization: Realization) -> dict[str, Chec
         inverse, ground = matrices.outside_triangular(matrices.inverse(l)), ""
     else:
         inverse, ground = product, ", as a polynomial in L"
-    image = matrices.times(l, x, _transposed(l))
-    pulled_back = matrices.projected(matrices.times(_transposed(l), y, l))
+    image = matrices.times(l, x, flipped(l))
+    pulled_back = matrices.projected(matrices.times(flipped(l), y, l))
     checks = [
         _check("product", "L M is in T for L and M in T", product),
         _check("inverse", f"L^-1 is in T for nonsingular L in T{ground}", inverse),
@@ -158,7 +149,7 @@ def check_closure(algebra: NAlgebra, realization: Realization) -> dict[str, Chec
 def check_square(algebra: NAlgebra, realization: Realization) -> Check:
     matrices = _Matrices(algebra, realization, algebra.dim)
     l = matrices.lower()
-    u, times = _transposed(l), matrices.times
+    u, times = flipped(l), matrices.times
     z = _sum(l, u)
     total = _sum(times(l, u), matrices.projected(times(u, l)), times(l, l), times(u, u))
     statement = (
@@ -184,4 +175,4 @@ def realizes(algebra: NAlgebra, realization: Realization) -> bool:
     coordinates = matrices.symbols(algebra.dim)
     l = matrices.lower(coordinates)
     square = Arithmetic(algebra, matrices.functions.constant).outer(coordinates, coordinates)
-    return matrices.difference(matrices.times(l, _transposed(l)), matrices.symmetric(square)) is None
+    return matrices.difference(matrices.times(l, flipped(l)), matrices.symmetric(square)) is None

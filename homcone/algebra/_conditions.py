@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from sympy.polys.groebnertools import groebner
 
 from homcone.algebra._field import Field, Scalar
 from homcone.algebra._sparse import echelon
+from homcone.algebra._squares import squares
 
 __all__ = ["Polynomial", "conditions", "is_positive", "printable", "real_factors", "solutions"]
 
@@ -22,18 +24,42 @@ _GROEBNER_PARAMETERS = 4
 _GROEBNER_DEGREE = 4
 
 
-def _even_and_one_sign(polynomial: Polynomial, field: Field) -> bool:
-    signs = {field.constants.sign(c) for c in polynomial.values()}
-    return len(signs) == 1 and not any(e % 2 for monomial in polynomial for e in monomial)
+def _steady(polynomial: Polynomial, field: Field) -> tuple[int, bool]:
+    """A sign that ``polynomial`` is known never to leave, or 0; and whether it surely has no real zero."""
+    numbers = field.constants
+    positive = [bool(symbol.is_positive) for symbol in field.parameters]
+    signs = {numbers.sign(c) for c in polynomial.values()}
+    if len(signs) == 1 and all(
+        known or e % 2 == 0 for m in polynomial for e, known in zip(m, positive, strict=True)
+    ):
+        return signs.pop(), any(
+            all(known or not e for e, known in zip(m, positive, strict=True)) for m in polynomial
+        )
+    if max(map(sum, polynomial)) == 2:
+        # Make it a quadratic form, with one more coordinate for the constant 1.
+        last, gram = len(positive), {}
+        for monomial, c in polynomial.items():
+            a, b, *_ = [k for k, e in enumerate(monomial) for _ in range(e)] + [last, last]
+            gram[a, b] = gram[b, a] = c + c if a == b else c
+        parts = squares(gram, numbers)
+        if len(signs := {numbers.sign(part.norm) for part in parts}) == 1:
+            return signs.pop(), {last: numbers.one} in echelon([part.functional for part in parts], numbers)
+    elif sum(degree > 0 for degree in polynomial.degrees()) == 1 and not _real_roots(polynomial, field):
+        return numbers.sign(polynomial.LC), True
+    return 0, False
+
+
+def _real_roots(polynomial: Polynomial, field: Field) -> int:
+    """How many a polynomial in one parameter has, by Sturm's theorem."""
+    ring = sympy.ring([sympy.Dummy()], field.numbers)[0]
+    chain = ring({(sum(monomial),): c for monomial, c in polynomial.items()}).sturm()
+    right = [field.constants.sign(link.LC) for link in chain]
+    left = [sign * (-1) ** link.degree() for sign, link in zip(right, chain, strict=True)]
+    return sum(a != b for a, b in pairwise(left)) - sum(a != b for a, b in pairwise(right))
 
 
 def _never_vanishes(polynomial: Polynomial, field: Field) -> bool:
-    """True only if ``polynomial`` has no real zero. False says nothing."""
-    if polynomial.is_ground or (polynomial.const() and _even_and_one_sign(polynomial, field)):
-        return True
-    if field.degree == 1 and sum(d > 0 for d in polynomial.degrees()) == 1:
-        return bool(sympy.Poly(polynomial.as_expr()).count_roots() == 0)
-    return False
+    return _steady(polynomial, field)[1]
 
 
 def real_factors(polynomial: Polynomial, field: Field) -> list[Polynomial]:
@@ -48,11 +74,8 @@ def is_positive(value: Scalar, field: Field) -> bool:
     if field.is_constant(value):
         return field.sign(value) > 0
     unit, factors = (value.numer * value.denom).factor_list()
-    odd = [f for f, multiplicity in factors if multiplicity % 2]
-    if not all(_even_and_one_sign(f, field) or _never_vanishes(f, field) for f in odd):
-        return False
-    sign = field.constants.sign
-    return sign(unit) * math.prod(sign(f.LC) for f in odd) > 0
+    signs = (_steady(f, field)[0] for f, multiplicity in factors if multiplicity % 2)
+    return field.constants.sign(unit) * math.prod(signs) > 0
 
 
 def conditions(values: Iterable[Scalar], field: Field, nonzero: Iterable[Polynomial]) -> list[Polynomial]:

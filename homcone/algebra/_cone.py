@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -13,15 +13,20 @@ from sympy import Expr, Symbol
 from homcone._errors import InputError, VerificationError
 from homcone.algebra import _closure, _representations, _saved
 from homcone.algebra._display import listing
-from homcone.algebra._field import exact
+from homcone.algebra._field import is_integer
 from homcone.algebra._lmi import LMI
-from homcone.algebra._model import Model
+from homcone.algebra._model import Model, read_values
 from homcone.algebra._naming import symmetric_name
 from homcone.algebra._points import Placement, read_point, transform
 from homcone.algebra._report import Check, Line, Printable
 from homcone.algebra._structure import Structure, structure_of
 from homcone.algebra._symbols import as_symbols, fresh, numbered, position_names
 from homcone.algebra._triangular import Factorization, Triangular
+
+if TYPE_CHECKING:
+    from homcone.algebra._forms.form import BilinearForm
+    from homcone.algebra._forms.recursive import RothausLMI
+    from homcone.algebra._forms.siegel import SiegelSteps
 
 __all__ = ["Cone"]
 
@@ -185,6 +190,8 @@ class Cone(Printable):
         return Cone.product(self, other) if isinstance(other, Cone) else NotImplemented
 
     def __pow__(self, count: int) -> Cone:
+        if not is_integer(count) or count < 1:
+            raise InputError(f"the power of a cone must be a positive integer, not {count!r}")
         return Cone.product(*[self] * count)
 
     def rename(self, names: Any) -> Cone:
@@ -199,24 +206,18 @@ class Cone(Printable):
 
     def subs(self, values: Mapping[Any, Any]) -> Cone:
         """The cone with ``values`` for some of its parameters, given by symbol or by name."""
-        if not isinstance(values, Mapping):
-            raise InputError("give the values as a dict by parameter, such as {'t': 1}")
-        symbols = as_symbols(list(values), "parameters", self.parameters)
-        numbers = {s: exact(v, f"the value of {s}") for s, v in zip(symbols, values.values(), strict=True)}
-        for symbol, value in numbers.items():
-            if symbol not in self.parameters:
-                raise InputError(
-                    f"{symbol} is not a parameter; the cone has {listing(self.parameters) or 'none'}"
-                )
-            if {s.name for s in value.free_symbols} & {s.name for s in self.variables}:
-                raise InputError(f"the value of {symbol}, {value}, holds a variable of the cone")
-        return Cone._of(self._model.substituted(numbers))
+        return Cone._of(self._model.substituted(read_values(values, self.parameters, self.variables)))
 
     # Points
 
     def point(self, value: Any) -> sympy.Matrix:
         """A point in any of its forms, such as a value of ``matrix``, as an exact column."""
         return sympy.Matrix(read_point(self._model, value))
+
+    def matrix_at(self, point: Any) -> sympy.Matrix:
+        """The value of ``matrix`` at a point."""
+        values = dict(zip(self.variables, read_point(self._model, point), strict=True))
+        return self.matrix.xreplace(values).applyfunc(sympy.expand)
 
     def contains(self, point: Any, interior: bool = False) -> bool:
         """Whether ``point`` is in the cone, or in its interior, decided exactly.
@@ -295,6 +296,26 @@ class Cone(Printable):
         paper's form: ``K.dual("trace").shadow("trace")`` is K's matrix plus all that is orthogonal to it.
         """
         return _representations.shadow(self._model, pairing)
+
+    def rothaus_lmi(self) -> RothausLMI:
+        """The LMI of order ``dim`` that extending the ray step by step gives: one block for each index."""
+        from homcone.algebra._forms.recursive import RothausLMI
+
+        return RothausLMI(self)
+
+    # Siegel's construction
+
+    def basic_form(self, column: int) -> BilinearForm:
+        """The form B(u, u) = u u^T, where u is a ``column`` of a triangular element, counted from 0."""
+        from homcone.algebra._forms.siegel import basic_form
+
+        return basic_form(self, column)
+
+    def siegel_steps(self) -> SiegelSteps:
+        """The rank - 1 forms that build this cone from the ray, each on the Siegel cone of the one before."""
+        from homcone.algebra._forms.siegel import siegel_steps
+
+        return siegel_steps(self)
 
     def describe(self) -> dict[str, Any]:
         """The main facts about the cone, as JSON data."""

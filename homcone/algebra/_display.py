@@ -61,4 +61,4 @@ def latex_text(text: str) -> str:
 
 def latex_lines(lines: Iterable[str]) -> str:
     """One formula with ``lines`` set flush left."""
-    return r"$\displaystyle\begin{array}{l}" + r" \\[1ex] ".join(lines) + r"\end{array}$"
+    return "\\begin{array}{l}\n" + " \\\\[1ex]\n".join(lines) + "\n\\end{array}"

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import sympy
@@ -20,12 +20,23 @@ from sympy.polys.polyerrors import NotAlgebraic
 
 from homcone._errors import InputError
 
-__all__ = ["RATIONALS", "Field", "Scalar", "exact", "is_zero", "scalar"]
+__all__ = ["RATIONALS", "Field", "Scalar", "degenerate", "exact", "is_integer"]
 
 Scalar = Any
 """An element of a :class:`Field`. Test it for zero by its truth value: ``==`` is unreliable for fractions."""
 
 MAX_DEGREE = 32
+
+
+def is_integer(value: Any) -> bool:
+    """Whether ``value`` is one of Python's, NumPy's or SymPy's integers."""
+    return isinstance(value, numbers.Integral)
+
+
+def _decimal(value: sympy.Float) -> Expr:
+    # SymPy prints a double with 15 digits, which does not tell all doubles apart.
+    double = value._prec == 53 and sympy.Float(float(value)) == value
+    return sympy.Rational(repr(float(value)) if double else str(value))
 
 
 def exact(value: Any, place: str) -> Expr:
@@ -36,7 +47,7 @@ def exact(value: Any, place: str) -> Expr:
         if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
             raise InputError(f"{place} is not finite: {value}")
         floats = value.atoms(sympy.Float)
-        return value.xreplace({f: sympy.Rational(str(f)) for f in floats}) if floats else value
+        return value.xreplace({f: _decimal(f) for f in floats}) if floats else value
     if isinstance(value, numbers.Rational):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real | Decimal):
@@ -46,6 +57,11 @@ def exact(value: Any, place: str) -> Expr:
     if isinstance(value, str):
         raise InputError(f"{place} is the text {value!r}; read text with homcone.parse_matrix")
     raise InputError(f"{place} is a {type(value).__name__}, not a real number or a SymPy expression")
+
+
+def degenerate(values: Mapping[Symbol, Expr]) -> InputError:
+    where = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
+    return InputError(f"it degenerates at {where}; put that into the input and verify it again")
 
 
 def _collect(expr: Expr, found: dict[Expr, int]) -> None:
@@ -151,6 +167,26 @@ class Field:
         """The field that holds this one and ``expressions``."""
         return Field.of([*self.radicals, *expressions], [*self.parameters, *parameters])
 
+    def converter(
+        self, target: Field, values: Mapping[Symbol, Expr] | None = None
+    ) -> Callable[[Scalar], Scalar]:
+        """The map of elements into ``target``, a larger field or one where parameters have ``values``."""
+        if target is self and not values:
+            return lambda value: value
+
+        @cache
+        def convert(value: Scalar) -> Scalar:
+            if not values:
+                return target.element(self.expr(value))
+            numerator, denominator = (
+                target.element(e.xreplace(values)) for e in self.expr(value).as_numer_denom()
+            )
+            if not denominator:
+                raise degenerate(values)
+            return numerator / denominator
+
+        return convert
+
     def has_square_root(self, number: Expr) -> bool:
         """Whether the rational ``number`` is a square in this field."""
         if not number.is_Rational or self.degree == 1:
@@ -230,14 +266,3 @@ class Field:
 
 
 RATIONALS = _field((), ())
-
-
-def scalar(expr: Expr) -> tuple[Field, Scalar]:
-    """``expr`` as an element of the smallest field that holds it, with its symbols as parameters."""
-    field = Field.of([expr], sorted(expr.free_symbols, key=sympy.default_sort_key))
-    return field, field.element(expr)
-
-
-def is_zero(expr: Expr) -> bool:
-    """Whether ``expr`` vanishes identically, decided exactly."""
-    return expr == 0 if expr.is_Atom else not scalar(expr)[1]

@@ -15,9 +15,10 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Expr
 
+from homcone._errors import InputError
 from homcone.algebra._field import RATIONALS, Field, Scalar
 
-__all__ = ["Function", "Functions", "tidy"]
+__all__ = ["Function", "Functions", "is_zero", "tidy"]
 
 
 class Function:
@@ -52,7 +53,7 @@ class Function:
 
     def __truediv__(self, other: Function) -> Function:
         if not other:
-            raise ZeroDivisionError
+            raise InputError("it divides by zero")
         return Function(self.numerator * other.denominator, self.denominator * other.numerator)
 
 
@@ -140,7 +141,11 @@ class Functions:
         """A polynomial comes expanded, and a quotient factored."""
         if value.denominator.is_one():
             return self._polynomial(value.numerator)
-        return sympy.Mul(*self._factors(value.numerator), *(1 / f for f in self._factors(value.denominator)))
+        return sympy.Mul(*self.factors(value))
+
+    def factors(self, value: Function) -> list[Expr]:
+        """Numbers and powers of irreducible polynomials whose product is ``value``."""
+        return [*self._factors(value.numerator), *(1 / f for f in self._factors(value.denominator))]
 
     def is_zero(self, value: Function) -> bool:
         """Whether ``value`` vanishes, if its generators are symbols and numbers of the field."""
@@ -160,6 +165,14 @@ class Functions:
 
 def _rational(value: Any) -> Expr:
     return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
+def is_zero(expr: Expr) -> bool:
+    """Whether a rational function with algebraic coefficients vanishes identically, decided exactly."""
+    if expr.is_Rational or expr.is_Symbol:
+        return bool(expr == 0)
+    functions = Functions(Field.of([expr]), [expr])
+    return functions.is_zero(functions.element(expr))
 
 
 def tidy(expressions: Iterable[Expr]) -> list[Expr]:

@@ -47,6 +47,8 @@ class Blocks:
     def __init__(self, subspace: Subspace) -> None:
         self.subspace, self.field = subspace, subspace.field
         self.rows = self._partition()
+        # The echelon bases that hold parameters: independent at every value of them.
+        self.unit_spans: list[list[Vector]] = []
         spans = {key: self._span(own) for key, own in self._coefficients().items()}
         order = self._order({key: len(span) for key, span in spans.items()})
         if order != sorted(order):
@@ -106,6 +108,8 @@ class Blocks:
         if field.parameters and not all(v.denom.is_ground for matrix in reduced for v in matrix.values()):
             # An echelon basis would have poles where nothing degenerates.
             reduced = sorted(matrices, key=lambda m: not all(map(field.is_constant, m.values())))
+        elif field.parameters:
+            self.unit_spans.append(reduced)
         return orthogonalize(reduced, field)
 
     def _order(self, dimensions: dict[tuple[int, int], int]) -> list[int]:

@@ -82,6 +82,19 @@ class LMI(Printable):
         """The rows of each diagonal block into which the matrix splits."""
         return tuple(map(tuple, components(self.order, self._entries)))
 
+    def _occurring(self) -> list[Symbol]:
+        """The parameters that the matrix holds."""
+        present = self._matrix.free_symbols if self.parameters else ()
+        return [parameter for parameter in self.parameters if parameter in present]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, LMI):
+            return NotImplemented
+        return (self.variables, self.lifted, self._matrix) == (other.variables, other.lifted, other._matrix)
+
+    def __hash__(self) -> int:
+        return hash((self.variables, self.lifted, self.order))
+
     def _numeric(self) -> Iterator[tuple[int, int, int, float]]:
         """The symbol's index, the row, the column and the value of each coefficient in the lower triangle."""
         require_numbers(self.parameters, "the LMI")
@@ -151,9 +164,10 @@ class LMI(Printable):
         yield f"The points ({listing(self.variables)}) at which{lifted} this matrix is positive semidefinite:"
         yield "", self._matrix
 
-    def _repr_latex_(self) -> str:
+    def latex(self) -> str:
+        """The inequality as a LaTeX formula."""
         lifted = latex_text(" for some ") + listing(map(latex, self.lifted)).replace("...", r"\dots")
-        return rf"$\displaystyle {latex(self._matrix)} \succeq 0{lifted if self.lifted else ''}$"
+        return rf"{latex(self._matrix)} \succeq 0{lifted if self.lifted else ''}"
 
     def __repr__(self) -> str:
         lifted = f" and {len(self.lifted)} lifted" if self.lifted else ""

@@ -2,27 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
 from homcone._errors import InputError
-from homcone.algebra._field import Field, Scalar
+from homcone.algebra._display import listing
+from homcone.algebra._field import Field, Scalar, degenerate, exact
 from homcone.algebra._nalgebra import NAlgebra
 from homcone.algebra._realization import Realization
 from homcone.algebra._sparse import Rows, Vector, add_to, identity, invert, mapped, transpose
-from homcone.algebra._symbols import distinct_variables, fresh, numbered, position_names
+from homcone.algebra._symbols import as_symbols, distinct_variables, fresh, numbered, position_names
 
-__all__ = ["Model", "check_pairing"]
+__all__ = ["Model", "check_pairing", "read_values"]
 
 
 def check_pairing(pairing: str) -> None:
     if pairing not in ("dot", "trace"):
         raise InputError(f"the pairing must be 'dot' or 'trace', not {pairing!r}")
+
+
+def read_values(values: Any, parameters: Sequence[Symbol], variables: Sequence[Symbol]) -> dict[Symbol, Expr]:
+    """Exact values for some of ``parameters``, from a dict by symbol or name."""
+    if not isinstance(values, Mapping):
+        raise InputError("give the values as a dict by parameter, such as {'t': 1}")
+    symbols = as_symbols(list(values), "parameters", parameters)
+    numbers = {s: exact(v, f"the value of {s}") for s, v in zip(symbols, values.values(), strict=True)}
+    for symbol, value in numbers.items():
+        if symbol not in parameters:
+            raise InputError(f"{symbol} is not a parameter; those are: {listing(parameters) or 'none'}")
+        if {s.name for s in value.free_symbols} & {s.name for s in variables}:
+            raise InputError(f"the value of {symbol}, {value}, holds a variable")
+    return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +106,11 @@ class Model:
         forward = tuple({k: f * v for k, v in row.items()} for row, f in zip(rows, factors, strict=True))
         return Model(self.algebra.dual(), self.variables, forward, self.dual_typed, self.typed, inherited)
 
-    def converted(self, field: Field, change: Callable[[Expr], Expr] | None = None) -> Model:
-        """The same cone over a larger ``field``, or with ``change`` applied to each of its constants."""
-        if field is self.field and change is None:
+    def converted(self, field: Field, values: Mapping[Symbol, Expr] | None = None) -> Model:
+        """The same cone over a larger ``field``, or over one where parameters have ``values``."""
+        if field is self.field and not values:
             return self
-        known: dict[Scalar, Scalar] = {}
-
-        def convert(value: Scalar) -> Scalar:
-            if value not in known:
-                expr = self.field.expr(value)
-                known[value] = field.element(change(expr) if change else expr)
-            return known[value]
-
+        convert = self.field.converter(field, values)
         return Model(
             self.algebra.converted(field, convert),
             self.variables,
@@ -116,21 +125,11 @@ class Model:
         new = {symbol for value in values.values() for symbol in value.free_symbols}
         parameters = [p for p in self.field.parameters if p not in values] + sorted(new, key=str)
         field = Field.of([*self.field.radicals, *values.values()], parameters)
-        where = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
-        degenerate = InputError(f"the cone degenerates at {where}; verify its matrix at that value")
-
-        def change(expr: Expr) -> Expr:
-            numerator, denominator = (part.xreplace(values) for part in expr.as_numer_denom())
-            if not field.element(denominator):
-                raise degenerate
-            return numerator / denominator
-
-        model = self.converted(field, change)
-        norms = model.algebra.norms
-        if any(field.is_constant(n) and field.sign(n) <= 0 for n in norms):
-            raise degenerate
+        model = self.converted(field, values)
+        if any(field.is_constant(n) and field.sign(n) <= 0 for n in model.algebra.norms):
+            raise degenerate(values)
         if invert(model.forward, field) is None:
-            raise degenerate
+            raise degenerate(values)
         return model
 
     def same(self, other: Model) -> bool:

@@ -12,7 +12,8 @@ from sympy import Expr
 from homcone._errors import InputError
 from homcone.algebra._arithmetic import Arithmetic
 from homcone.algebra._display import listing
-from homcone.algebra._field import Field, Scalar, exact, is_zero
+from homcone.algebra._field import Field, Scalar, exact
+from homcone.algebra._functions import is_zero
 from homcone.algebra._model import Model
 from homcone.algebra._sources import as_matrix, entry_name
 from homcone.algebra._sparse import Rows, apply, transpose

@@ -48,15 +48,20 @@ class Realization:
 
         Each coordinate in such a row i gives one row of the matrix. Rows are sorted by block.
         """
-        positions, norms = algebra.positions, algebra.norms
         covered = {j for _, j in algebra.blocks}
-        rows = sorted((j, i, c) for c, (i, j) in enumerate(positions) if i not in covered)
-        row = {c: p for p, (_, _, c) in enumerate(rows)}
+        rows = sorted((j, i, c) for c, (i, j) in enumerate(algebra.positions) if i not in covered)
+        return Realization.on_rows(algebra, [c for _, _, c in rows])
+
+    @staticmethod
+    def on_rows(algebra: NAlgebra, coordinates: Sequence[int]) -> Realization:
+        """Those quadratic forms for the indices i whose coordinates these are, one matrix row for each."""
+        positions, norms = algebra.positions, algebra.norms
+        row = {c: p for p, c in enumerate(coordinates)}
         entries: dict[tuple[int, int], Vector] = defaultdict(dict)
         for a, b, c, value in algebra.all_terms:
             if a in row:
                 entries[row[a], row[c]][b] = value * norms[c]
-        return Realization(tuple(j for j, _, _ in rows), dict(entries))
+        return Realization(tuple(positions[c][1] for c in coordinates), dict(entries))
 
     def restricted(self, indices: Sequence[int], kept: Sequence[int]) -> Realization:
         """The principal submatrix on the blocks ``indices``, in the coordinates ``kept``."""

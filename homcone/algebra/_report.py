@@ -41,6 +41,10 @@ class Printable:
         printer.text(str(self))
 
     def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.latex()}$"
+
+    def latex(self) -> str:
+        """What this prints, as one LaTeX formula."""
         parts = []
         for line in self._lines():
             if isinstance(line, str):
@@ -75,6 +79,7 @@ class Witness(Printable):
     matrices : the matrices that ``reason`` speaks of, by name.
     left, right, product : for P2-P4, matrices with ``left * right == product`` outside its block.
     swapped : for P2-P4, the failure that follows if the first two blocks change places.
+    point : for a form, the u at which it fails.
     """
 
     axiom: str
@@ -85,6 +90,7 @@ class Witness(Printable):
     right: sympy.Matrix | None = None
     product: sympy.Matrix | None = None
     swapped: Witness | None = None
+    point: sympy.Matrix | None = None
 
     def _lines(self) -> Iterator[Line]:
         yield self.reason
@@ -100,7 +106,7 @@ class Witness(Printable):
 
     def to_dict(self) -> dict[str, Any]:
         """The witness as JSON data. Rows count from 1 there."""
-        factors = {"left": self.left, "right": self.right, "product": self.product}
+        factors = {"left": self.left, "right": self.right, "product": self.product, "point": self.point}
         return {
             "axiom": self.axiom,
             "reason": self.reason,
@@ -155,7 +161,8 @@ class Check(Printable):
 class Degeneracy:
     """Where ``polynomial`` vanishes the general answer does not apply, for this ``reason``.
 
-    ``holds`` says whether the input is valid and satisfies the axioms there, if that was found out.
+    ``holds`` says whether the input is valid and satisfies the axioms there, apart from where
+    another case applies too; it is ``None`` if that was not found out.
     """
 
     polynomial: Expr
@@ -176,6 +183,8 @@ def check_lines(checks: Mapping[str, Check], degenerate: tuple[Degeneracy, ...])
     if degenerate:
         yield ""
         yield from map(str, degenerate)
+    if len(degenerate) > 1:
+        yield "Nothing is claimed where two of these meet."
 
 
 @dataclass(frozen=True, repr=False)
@@ -218,6 +227,8 @@ class Report(Printable):
 
     @property
     def _verdict(self) -> str:
+        if self.holds is False and "axiom 1" in self.checks:
+            return "no cone"
         return {True: "homogeneous", False: "not homogeneous", None: "undecided"}[self.homogeneous]
 
     def _lines(self) -> Iterator[Line]:

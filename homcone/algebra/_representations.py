@@ -16,17 +16,17 @@ from homcone.algebra._realization import Realization
 from homcone.algebra._sparse import Vector, add_to, combine, components
 from homcone.algebra._symbols import numbered
 
-__all__ = ["ishi_lmi", "shadow", "smallest_lmi"]
+__all__ = ["in_variables", "ishi_lmi", "lmi_of", "shadow", "smallest_lmi"]
 
 
-def _lmi(model: Model, order: int, forms: Mapping[tuple[int, int], Vector], lifted: int = 0) -> LMI:
+def lmi_of(model: Model, order: int, forms: Mapping[tuple[int, int], Vector], lifted: int = 0) -> LMI:
     field = model.field
     entries = {at: {k: field.expr(value) for k, value in form.items()} for at, form in forms.items()}
     extra = numbered("u", lifted, [*model.variables, *field.parameters])
     return LMI(order, entries, model.variables, extra, field.parameters)
 
 
-def _in_variables(model: Model, realization: Realization) -> dict[tuple[int, int], Vector]:
+def in_variables(model: Model, realization: Realization) -> dict[tuple[int, int], Vector]:
     return {at: combine(form, model.forward) for at, form in realization.entries.items()}
 
 
@@ -37,7 +37,7 @@ def _smaller(typed: Realization | None, algebra: NAlgebra) -> Realization:
 
 def smallest_lmi(model: Model) -> LMI:
     realization = _smaller(model.typed, model.algebra)
-    return _lmi(model, realization.order, _in_variables(model, realization))
+    return lmi_of(model, realization.order, in_variables(model, realization))
 
 
 def ishi_lmi(model: Model, realization: Realization) -> LMI:
@@ -50,7 +50,7 @@ def ishi_lmi(model: Model, realization: Realization) -> LMI:
 
     entries = {
         at: {k: scaled(expr(value), *at) for k, value in form.items()}
-        for at, form in _in_variables(model, realization).items()
+        for at, form in in_variables(model, realization).items()
     }
     return LMI(realization.order, entries, model.variables, (), model.field.parameters)
 
@@ -90,7 +90,7 @@ def shadow(model: Model, pairing: str) -> LMI:
             for c, value in form.items():
                 size = field.rational(sizes[last - algebra.positions[c][1]])
                 add_to(forms[max(p, q), min(p, q)], value / (size * scales[p] * scales[q]), model.forward[c])
-    return _lmi(model, dual.order, forms, len(free))
+    return lmi_of(model, dual.order, forms, len(free))
 
 
 def _solve(

@@ -15,7 +15,7 @@ from sympy import Expr, Symbol
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from homcone._errors import InputError
-from homcone.algebra._field import exact
+from homcone.algebra._field import exact, is_integer
 from homcone.algebra._symbols import as_symbols, natural_order, numbered
 
 __all__ = ["as_matrix", "entry_name", "explicit"]
@@ -109,11 +109,11 @@ def _from_blocks(blocks: Mapping[Any, Any], variables: Any) -> tuple[sympy.Matri
     sizes: dict[int, int] = {}
     bases: dict[tuple[int, int], list[sympy.Matrix]] = {}
     for key, value in blocks.items():
-        if not (isinstance(key, tuple) and len(key) == 2 and all(isinstance(i, int) for i in key)):
+        if not (isinstance(key, tuple) and len(key) == 2 and all(is_integer(i) for i in key)):
             raise InputError(f"the key {key!r} is not a pair of block indices (i, j)")
         i, j = key
         if i == j:
-            if not isinstance(value, int) or value < 1:
+            if not is_integer(value) or value < 1:
                 raise InputError(f"block {key} is a multiple of the identity: give its order, a positive int")
             shape = (value, value)
         elif not _is_sequence(value):
@@ -153,6 +153,8 @@ def explicit(source: Any, variables: Any) -> tuple[sympy.Matrix, Any]:
         if len(getattr(first, "shape", ())) == 2 or (_is_sequence(first) and any(map(_is_sequence, first))):
             return _from_basis(source, variables)
     matrix, members = _scalar_symbols(as_matrix(source, "the matrix"))
-    if members and isinstance(variables, list | tuple):
-        variables = [symbol for item in variables for symbol in members.get(item, [item])]
+    if members and isinstance(variables, str | list | tuple):
+        named = members | {parent.name: own for parent, own in members.items()}
+        items = variables.replace(",", " ").split() if isinstance(variables, str) else variables
+        variables = [symbol for item in items for symbol in named.get(item, [item])]
     return matrix, variables

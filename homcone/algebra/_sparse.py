@@ -19,11 +19,16 @@ __all__ = [
     "components",
     "dot",
     "echelon",
+    "flipped",
     "identity",
     "invert",
+    "keyed",
     "mapped",
+    "matmul",
     "orthogonalize",
     "relations",
+    "right_inverse",
+    "rows_of",
     "transpose",
 ]
 
@@ -77,6 +82,37 @@ def transpose(rows: Iterable[Vector], width: int) -> Rows:
     return columns
 
 
+def keyed(rows: Iterable[Vector]) -> Vector:
+    """A tuple of rows as a matrix keyed by (row, column)."""
+    return {(p, q): value for p, row in enumerate(rows) for q, value in row.items()}
+
+
+def rows_of(matrix: Vector, count: int) -> Rows:
+    rows: Rows = tuple({} for _ in range(count))
+    for (p, q), value in matrix.items():
+        rows[p][q] = value
+    return rows
+
+
+def flipped(matrix: Vector) -> Vector:
+    """The transpose of a matrix that is keyed by (row, column)."""
+    return {(q, p): value for (p, q), value in matrix.items()}
+
+
+def matmul(left: Vector, *others: Vector) -> Vector:
+    """The product of matrices that are keyed by (row, column)."""
+    for right in others:
+        rows: dict[int, list[tuple[int, Scalar]]] = defaultdict(list)
+        for (middle, q), value in right.items():
+            rows[middle].append((q, value))
+        product: Vector = {}
+        for (p, middle), value in left.items():
+            for q, other in rows.get(middle, ()):
+                product[p, q] = product[p, q] + value * other if (p, q) in product else value * other
+        left = {at: value for at, value in product.items() if value}
+    return left
+
+
 def echelon(vectors: Sequence[Vector], field: Field) -> list[Vector]:
     """The reduced echelon basis of the span. Each vector's pivot is its smallest key."""
     keys = sorted({key for vector in vectors for key in vector})
@@ -105,10 +141,17 @@ def invert(rows: Rows, field: Field) -> Rows | None:
     if all(len(row) == 1 for row in rows):
         inverse = transpose([{j: field.one / v for j, v in row.items()} for row in rows], size)
         return inverse if all(inverse) else None
-    reduced = echelon([{**row, size + i: field.one} for i, row in enumerate(rows)], field)
-    if any(min(row) >= size for row in reduced):
+    return right_inverse(rows, size, field)
+
+
+def right_inverse(rows: Sequence[Vector], width: int, field: Field) -> Rows | None:
+    """A map W with ``rows`` W = I, or ``None`` if the rows are dependent."""
+    reduced = {
+        min(row): row for row in echelon([{**r, width + i: field.one} for i, r in enumerate(rows)], field)
+    }
+    if any(pivot >= width for pivot in reduced):
         return None
-    return tuple({j - size: value for j, value in row.items() if j >= size} for row in reduced)
+    return tuple({j - width: v for j, v in reduced.get(k, {}).items() if j >= width} for k in range(width))
 
 
 def orthogonalize(vectors: Iterable[Vector], field: Field) -> list[tuple[Vector, Scalar]]:

@@ -15,7 +15,7 @@ from sympy import Expr
 from homcone._errors import InputError
 from homcone.algebra._axioms import AXIOMS, defects
 from homcone.algebra._conditions import is_positive
-from homcone.algebra._field import Field, Scalar, exact
+from homcone.algebra._field import Field, Scalar, exact, is_integer
 from homcone.algebra._judge import Judge, Verdict
 from homcone.algebra._model import Model
 from homcone.algebra._nalgebra import NAlgebra
@@ -71,24 +71,26 @@ def structure_of(algebra: NAlgebra) -> Structure:
 
 
 def _check_key(key: Any, length: int, rank: int) -> None:
-    valid = isinstance(key, tuple) and len(key) == length and all(isinstance(i, int) for i in key)
+    valid = isinstance(key, tuple) and len(key) == length and all(is_integer(i) for i in key)
     if not valid or list(key) != sorted(set(key), reverse=True) or key[0] >= rank or key[-1] < 0:
         raise InputError(f"the key {key!r} must be {length} decreasing indices between {rank - 1} and 0")
 
 
 def _read_grams(structure: Structure) -> dict[tuple[int, int], sympy.Matrix]:
-    if not isinstance(structure.rank, int) or structure.rank < 1:
+    if not is_integer(structure.rank) or structure.rank < 1:
         raise InputError(f"the rank must be a positive integer, not {structure.rank!r}")
+    if not isinstance(structure.blocks, Mapping) or not isinstance(structure.products, Mapping):
+        raise InputError("the blocks and the products of a structure must be dicts")
     grams = {}
     for key, value in structure.blocks.items():
         _check_key(key, 2, structure.rank)
-        if isinstance(value, int) and value < 0:
-            raise InputError(f"block {key} has the negative dimension {value}")
-        gram = sympy.eye(value) if isinstance(value, int) else as_matrix(value, f"the Gram matrix of {key}")
+        if (is_integer(value) and value < 0) or not (is_integer(value) or hasattr(value, "__len__")):
+            raise InputError(f"block {key} is {value}; give a dimension, or a Gram matrix such as [[2]]")
+        gram = sympy.eye(value) if is_integer(value) else as_matrix(value, f"the Gram matrix of {key}")
         if gram != gram.T:
             raise InputError(f"the Gram matrix of block {key} is not symmetric")
         if gram.rows:
-            grams[key] = gram
+            grams[int(key[0]), int(key[1])] = gram
     return grams
 
 
@@ -162,15 +164,12 @@ def judge_structure(structure: Structure, variables: Any, parameters: Any) -> tu
     for (a, b, c), constant in constants.items():
         for (x, u), (y, v) in product(uses[a].items(), uses[b].items()):
             add_to(terms, u * v * scalars.element(constant), {(x, y, z): w for z, w in images[c].items()})
-    algebra = NAlgebra(scalars, structure.rank, positions, norms, tuple((*at, v) for at, v in terms.items()))
+    algebra = NAlgebra(
+        scalars, int(structure.rank), positions, norms, tuple((*at, v) for at, v in terms.items())
+    )
 
     for axiom, elements, defect in defects(algebra):
         judge.fail(axiom, [defect], partial(_witness, algebra, vectors, axiom, elements, defect))
-    if scalars.parameters:
-        for value in (*norms, *terms.values()):
-            judge.assume_finite(value, "a constant is undefined")
-        for norm in norms:
-            judge.assume_nonzero(norm, "a Gram matrix is singular")
     if variables is None:
         variables = fresh(position_names("x", positions), scalars.parameters)
     variables = as_symbols(variables, "variables")
@@ -179,7 +178,9 @@ def judge_structure(structure: Structure, variables: Any, parameters: Any) -> tu
         raise InputError(
             f"the structure has dimension {len(positions)} but there are {len(variables)} variables"
         )
-    return judge.verdict(), Model(algebra, variables, forward)
+    model = Model(algebra, variables, forward)
+    judge.assume_regular(model)
+    return judge.verdict(), model
 
 
 def _witness(

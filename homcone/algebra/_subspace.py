@@ -11,7 +11,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from homcone._errors import InputError
-from homcone.algebra._field import Field, is_zero
+from homcone.algebra._field import Field
+from homcone.algebra._functions import is_zero
 from homcone.algebra._sources import entry_name, explicit
 from homcone.algebra._sparse import Vector, add_to, relations
 from homcone.algebra._symbols import as_symbols, natural_order
@@ -103,6 +104,11 @@ def _symbols(
     matrix: sympy.Matrix, variables: Any, parameters: Any
 ) -> tuple[tuple[Symbol, ...], tuple[Symbol, ...]]:
     present = {symbol for entry in matrix.values() for symbol in entry.free_symbols}
+    for symbol in present:
+        if not isinstance(symbol, Symbol):
+            raise InputError(
+                f"the matrix holds {symbol}, which is no plain Symbol; write each entry in Symbols"
+            )
     as_symbols(list(present), "matrix's symbols (with different assumptions)")
     parameters = as_symbols(parameters, "parameters", present)
     for parameter in parameters:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -16,7 +17,8 @@ from homcone.algebra._display import listing, rows_name
 from homcone.algebra._field import Field, Scalar, exact
 from homcone.algebra._ishi import Blocks
 from homcone.algebra._judge import Judge, Verdict
-from homcone.algebra._report import Check, Report, equations
+from homcone.algebra._lmi import LMI
+from homcone.algebra._report import Report, equations
 from homcone.algebra._sparse import Vector, add_to, orthogonalize, transpose
 from homcone.algebra._structure import Structure, judge_structure
 from homcone.algebra._subspace import Subspace, read_subspace
@@ -70,13 +72,15 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
     Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (2022), section 5.
     """
     if isinstance(source, Cone):
+        if variables is not None or parameters:
+            raise InputError("a Cone has its own variables and parameters; Cone.rename changes the names")
         return _report_on_cone(source)
+    if isinstance(source, LMI):
+        source, variables, parameters = source.matrix, source.variables + source.lifted, source._occurring()
     if isinstance(source, Structure):
         verdict, model = judge_structure(source, variables, parameters)
         cone = Cone._of(model) if verdict.holds else None
-        summary = _summary(
-            verdict, "The three axioms", "", "They must hold for the products to define a cone."
-        )
+        summary = _summary(verdict, "The three axioms", "", "Products define a cone only where they do.")
         return _report(verdict, summary, cone, (), model.variables, model.field)
     subspace = read_subspace(source, variables, parameters)
     blocks = Blocks(subspace)
@@ -96,7 +100,9 @@ def _summary(verdict: Verdict, axioms: str, order: str, caveat: str) -> str:
     if verdict.holds:
         return f"{axioms} hold{order}{', apart from the degenerate values below' * bool(verdict.degenerate)}."
     if verdict.holds is None:
-        only = "can hold, apart from degenerate values, only" if verdict.degenerate else "hold exactly"
+        only = "hold exactly" if verdict.sufficient else "can hold only"
+        if verdict.sufficient and verdict.degenerate:
+            only = "hold, apart from the degenerate values below, exactly"
         return f"{axioms} {only} where {equations(verdict.conditions)}. {caveat}"
     failed = [name for name, check in verdict.checks.items() if not check.holds]
     return f"{axioms} do not hold: {', '.join(failed)} fail{'s' * (len(failed) == 1)}. {caveat}"
@@ -110,7 +116,7 @@ def _report(
     variables: tuple[Symbol, ...],
     field: Field,
 ) -> Report:
-    holds, checks, conditions, degenerate = verdict
+    holds, checks, conditions, degenerate, _ = verdict
     return Report(
         holds,
         holds or None,
@@ -131,10 +137,12 @@ def _report_on_cone(cone: Cone) -> Report:
     rows = defaultdict(list)
     for p, i in enumerate(model.realization.block):
         rows[i].append(p)
-    checks = {name: Check(name, statement, True) for name, statement in STATEMENTS.items()}
+    judge = Judge(model.field, STATEMENTS)
+    judge.assume_regular(model)
+    verdict = judge.verdict()
     blocks = tuple(tuple(rows[i]) for i in range(cone.rank))
-    summary = f"P1-P4 hold for its matrix of order {model.realization.order}."
-    return _report(Verdict(True, checks, (), ()), summary, cone, blocks, model.variables, model.field)
+    summary = _summary(verdict, "P1-P4", f" for its matrix of order {model.realization.order}", "")
+    return _report(verdict, summary, cone, blocks, model.variables, model.field)
 
 
 def _judge(blocks: Blocks) -> Judge:
@@ -164,13 +172,29 @@ def _volume(vectors: list[Vector], field: Field) -> Scalar:
     return math.prod((length for _, length in orthogonalize(vectors, field)), start=field.one)
 
 
+def _without_constant_pivots(vectors: Iterable[Vector], field: Field) -> list[Vector]:
+    """What elimination with constant pivots leaves, which loses rank exactly where ``vectors`` do."""
+    rest, stuck = [dict(vector) for vector in vectors], []
+    while rest:
+        vector = rest.pop()
+        pivot = next((key for key, value in vector.items() if field.is_constant(value)), None)
+        if pivot is None:
+            stuck.append(vector)
+        for other in (*rest, *stuck):
+            if pivot in other:
+                add_to(other, -other[pivot] / vector[pivot], vector)
+    return stuck
+
+
 def _find_degenerate(blocks: Blocks, judge: Judge) -> None:
     """Tell ``judge`` of each way in which special parameter values change the blocks."""
     subspace, field = blocks.subspace, blocks.field
+    for span in blocks.unit_spans:
+        judge.know_nonzero(_volume(span, field))
     for form in subspace.entries.values():
         for value in form.values():
             judge.assume_finite(value, "an entry is undefined")
-    columns = list(transpose(subspace.entries.values(), len(subspace.variables)))
+    columns = _without_constant_pivots(transpose(subspace.entries.values(), len(subspace.variables)), field)
     judge.assume_nonzero(_volume(columns, field), "the variables are dependent")
     for first, second in combinations((rows[0] for rows in blocks.rows), 2):
         difference = dict(subspace.entries.get((first, first), {}))
@@ -186,7 +210,9 @@ def _find_degenerate(blocks: Blocks, judge: Judge) -> None:
         judge.assume_nonzero(volume * lengths, f"{name} loses a dimension")
         judge.assume_nonzero(lengths, f"{name} needs another basis")
     # Blocks that are independent in general may be tied at special values.
-    judge.assume_nonzero(_volume(blocks.forward, field), "a variable ties two blocks together")
+    judge.assume_nonzero(
+        _volume(_without_constant_pivots(blocks.forward, field), field), "a variable ties two blocks together"
+    )
 
 
 def _holds_at(subspace: Subspace, values: dict[Symbol, Expr]) -> bool | None:

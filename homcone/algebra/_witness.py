@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, product
@@ -13,7 +12,7 @@ from homcone.algebra._display import rows_name
 from homcone.algebra._ishi import Blocks, Failure
 from homcone.algebra._report import Witness
 from homcone.algebra._sources import entry_name
-from homcone.algebra._sparse import Vector, add_to, echelon, relations, transpose
+from homcone.algebra._sparse import Vector, add_to, echelon, flipped, matmul, relations, transpose
 
 __all__ = ["diagonal_witness", "product_witness", "tie_witness"]
 
@@ -30,24 +29,10 @@ def _rows(blocks: Blocks, *indices: int) -> tuple[tuple[int, ...], ...]:
     return tuple(tuple(blocks.rows[i]) for i in indices)
 
 
-def _transposed(matrix: Vector) -> Vector:
-    return {(q, p): value for (p, q), value in matrix.items()}
-
-
 def _coefficients(blocks: Blocks, i: int, j: int) -> dict[int, Vector]:
     """The matrix by which each variable enters block (i, j), on either side of the diagonal."""
     own = blocks.coefficients.get((max(i, j), min(i, j)), {})
-    return {k: own[k] if i > j else _transposed(own[k]) for k in sorted(own)}
-
-
-def _times(left: Vector, right: Vector) -> Vector:
-    rows: dict[int, Vector] = defaultdict(dict)
-    for (middle, q), value in right.items():
-        rows[middle][q] = value
-    result: Vector = {}
-    for (p, middle), value in left.items():
-        add_to(result, value, {(p, q): other for q, other in rows.get(middle, {}).items()})
-    return result
+    return {k: own[k] if i > j else flipped(own[k]) for k in sorted(own)}
 
 
 def _dense(blocks: Blocks, matrix: Vector, i: int, j: int) -> sympy.Matrix:
@@ -92,7 +77,7 @@ def _norm_witness(blocks: Blocks, i: int, j: int) -> Witness | None:
         element: Vector = {}
         for k in variables:
             add_to(element, blocks.field.one, own[k])
-        square = _times(element, _transposed(element))
+        square = matmul(element, flipped(element))
         if blocks.project(square)[1]:
             left, result = _dense(blocks, element, i, j), _dense(blocks, square, i, i)
             reason = (
@@ -108,8 +93,8 @@ def _closure_witness(blocks: Blocks, i: int, j: int, k: int) -> Witness | None:
     """Elements of V_ij and V_jk whose product is not in V_ik, when block i follows block j."""
     pairs = product(_coefficients(blocks, i, j).items(), _coefficients(blocks, j, k).items())
     for (u, first), (v, second) in pairs:
-        result = _times(first, second)
-        if not blocks.project(result if i > k else _transposed(result))[1]:
+        result = matmul(first, second)
+        if not blocks.project(result if i > k else flipped(result))[1]:
             continue
         left, right = _dense(blocks, first, i, j), _dense(blocks, second, j, k)
         if k < min(i, j):

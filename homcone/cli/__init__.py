@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import homcone
-from homcone.cli import _catalog, _lmi, _verify
+from homcone.cli import _catalog, _lmi, _siegel, _verify
 from homcone.cli._common import Status, fail
 
 __all__ = ["main"]
@@ -22,7 +22,7 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (_verify.verify, _lmi.lmi, _catalog.catalog):
+for _command in (_verify.verify, _lmi.lmi, _siegel.siegel, _catalog.catalog):
     _app.command()(_command)
 
 
@@ -52,7 +52,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         _app(arguments, prog_name="homcone")
     except homcone.VerificationError as error:
-        status = Status.NO if error.report.homogeneous is False else Status.UNDECIDED
+        status = Status.of(getattr(error.report, "homogeneous", None))
         fail(f"{error} Run 'homcone verify' for the witness.", status, "--json" in arguments)
     except homcone.HomconeError as error:
         fail(str(error), Status.BAD_INPUT, "--json" in arguments)

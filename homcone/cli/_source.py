@@ -12,18 +12,22 @@ from typing import Any
 import sympy
 
 import homcone as hc
+from homcone.algebra._symbols import natural_order
 from homcone.formats._files import MAX_FILE_BYTES
 from homcone.formats._io import naming
 from homcone.formats._text import canonical_name, parse_expression
 
-__all__ = ["cone_of", "from_catalog", "load", "names", "report_on", "usage"]
+__all__ = ["cone_of", "form_of", "from_catalog", "load", "names", "report_on", "usage"]
+
+Values = dict[sympy.Symbol, sympy.Expr]
 
 
 def usage(name: str) -> str:
     """How a catalog entry is written on the command line, such as ``hermitian:n[,field]``."""
     text = name
     for k, argument in enumerate(inspect.signature(getattr(hc.catalog, name)).parameters.values()):
-        part = (":" if k == 0 else ",") + argument.name
+        shown = f"[{argument.name}...]" if "Sequence" in argument.annotation else argument.name
+        part = (":" if k == 0 else ",") + shown
         text += part if argument.default is argument.empty else f"[{part}]"
     return text
 
@@ -73,7 +77,7 @@ def names(texts: list[str]) -> list[str]:
     return [canonical_name(name) for text in texts for name in re.findall(r"(?:\{[^}]*\}|[^,\s])+", text)]
 
 
-def _values(assignments: list[str]) -> dict[sympy.Symbol, sympy.Expr]:
+def _values(assignments: list[str]) -> Values:
     values = {}
     for assignment in (part for text in assignments for part in re.split(r"[,\s]+(?=[^,\s=]+=)", text)):
         name, equals, value = assignment.partition("=")
@@ -84,30 +88,84 @@ def _values(assignments: list[str]) -> dict[sympy.Symbol, sympy.Expr]:
     return values
 
 
+def _prepared(matrix: Any, parameters: list[str], values: Values) -> tuple[sympy.Matrix, list[str]]:
+    """``matrix`` with ``values`` put in, and the parameters that it still has."""
+    declared = dict.fromkeys([*map(str, getattr(matrix, "parameters", ())), *parameters])
+    result = sympy.Matrix(matrix).xreplace(values)
+    present = {symbol.name for symbol in result.free_symbols}
+    return result, [name for name in declared if name in present]
+
+
+def _check_names(items: list[Any], parameters: list[str], values: Values) -> None:
+    """Each name in an option must be one that some input has."""
+    known = {
+        str(s)
+        for item in items
+        for s in (item.parameters if isinstance(item, hc.Cone) else item.free_symbols)
+    }
+    for name in (*parameters, *map(str, values)):
+        if name not in known:
+            raise hc.InputError(
+                f"{name} is not a parameter: it does not occur in the input; check its spelling"
+            )
+
+
+def _verify(
+    source: str, item: Any, variables: str | None, parameters: list[str], values: Values
+) -> hc.Report:
+    with naming(_place(source)):
+        if not isinstance(item, hc.Cone):
+            matrix, remaining = _prepared(item, parameters, values)
+            # A value may make a variable vanish, which must not go unnoticed.
+            constants = {*map(str, (*getattr(item, "parameters", ()), *values)), *parameters}
+            natural = natural_order(symbol for symbol in item.free_symbols if symbol.name not in constants)
+            order = names([variables]) if variables else getattr(item, "variables", None) or natural
+            return hc.verify(matrix, order, remaining)
+        if variables:
+            raise hc.InputError("this cone has its own order of variables; leave --variables out")
+        own = {
+            p.name: values[sympy.Symbol(p.name)] for p in item.parameters if sympy.Symbol(p.name) in values
+        }
+        return hc.verify(item.subs(own) if own else item)
+
+
+def _place(source: str) -> str:
+    return "standard input" if source == "-" else source
+
+
+def _verified(source: str, report: hc.Report) -> hc.Cone:
+    if report.cone is None:
+        raise hc.VerificationError(f"{_place(source)}: {report.summary}", report)
+    return report.cone
+
+
 def report_on(
     source: str, variables: str | None, parameters: list[str] | None, assignments: list[str] | None
 ) -> hc.Report:
     """The verification of ``source``, under the options that every command has."""
-    item, values = load(source), _values(assignments or [])
-    with naming("standard input" if source == "-" else source):
-        order = names([variables]) if variables else getattr(item, "variables", None) or None
-        if isinstance(item, hc.Cone):
-            if variables or parameters:
-                raise hc.InputError("this cone has its own variables and parameters; leave those options out")
-            return hc.verify(item.subs(values) if values else item)
-        declared = [*map(str, getattr(item, "parameters", ())), *names(parameters or [])]
-        for symbol in values:
-            if symbol not in item.free_symbols:
-                raise hc.InputError(f"{symbol} does not occur in the matrix; check --set")
-        matrix = sympy.Matrix(item).xreplace(values)
-        gone = {symbol.name for symbol in item.free_symbols - matrix.free_symbols}
-        return hc.verify(matrix, order, [name for name in dict.fromkeys(declared) if name not in gone])
+    item, declared, values = load(source), names(parameters or []), _values(assignments or [])
+    _check_names([item], declared, values)
+    return _verify(source, item, variables, declared, values)
 
 
 def cone_of(
     source: str, variables: str | None, parameters: list[str] | None, assignments: list[str] | None
 ) -> hc.Cone:
-    report = report_on(source, variables, parameters, assignments)
-    if report.cone is None:
-        raise hc.VerificationError(f"{source}: {report.summary}", report)
-    return report.cone
+    return _verified(source, report_on(source, variables, parameters, assignments))
+
+
+def form_of(
+    source: str, path: str, variables: str | None, parameters: list[str] | None, assignments: list[str] | None
+) -> hc.BilinearForm:
+    """The form in the file ``path`` on the cone ``source``. Parameters and their values apply to both."""
+    if source == path == "-":
+        raise hc.InputError("the cone and the form cannot both come from standard input")
+    item, quadratic = load(source), load(path) if path == "-" else hc.read(path)
+    if not isinstance(quadratic, sympy.MatrixBase):
+        raise hc.InputError(f"{_place(path)}: a form must be a matrix or a row of entries")
+    declared, values = names(parameters or []), _values(assignments or [])
+    _check_names([item, quadratic], declared, values)
+    cone = _verified(source, _verify(source, item, variables, declared, values))
+    with naming(_place(path)):
+        matrix, remaining = _prepared(quadratic, declared, values)
+        return hc.BilinearForm(cone, matrix, getattr(quadratic, "variables", None) or None, remaining)

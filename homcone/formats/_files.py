@@ -12,7 +12,7 @@ import uuid
 
 from homcone._errors import InputError
 
-__all__ = ["MAX_FILE_BYTES", "decode", "read_bytes", "write_text"]
+__all__ = ["MAX_FILE_BYTES", "decode", "read_bytes", "write_file"]
 
 MAX_FILE_BYTES = 64 * 2**20
 
@@ -108,15 +108,15 @@ def decode(data: bytes) -> str:
     return text
 
 
-def write_text(path: str | os.PathLike[str], text: str) -> None:
-    """Write ``text`` in UTF-8, so that the file holds either all of it or what it held before.
+def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Write ``content``, so that the file holds either all of it or what it held before.
 
     Parameters
     ----------
     path
         The file. An existing file keeps its mode, and a symbolic link is followed.
-    text
-        What to write.
+    content
+        What to write. Text is written in UTF-8.
 
     Raises
     ------
@@ -127,12 +127,12 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
     --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     write_text(f"{folder}/ray.txt", "t")
+    ...     write_file(f"{folder}/ray.txt", "t")
     ...     read_bytes(f"{folder}/ray.txt")
     b't'
     """
     try:
-        data = text.encode()
+        data = content.encode() if isinstance(content, str) else content
         mode = os.stat(path).st_mode if os.path.exists(path) else None
         if os.path.basename(path) and (mode is None or stat.S_ISREG(mode)):
             _replace(os.path.realpath(path), data, mode)

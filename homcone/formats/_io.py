@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import re
@@ -16,11 +17,11 @@ from homcone._errors import InputError
 from homcone.algebra import _saved
 from homcone.algebra._cone import Cone
 from homcone.algebra._lmi import LMI
-from homcone.formats._files import MAX_FILE_BYTES, decode, read_bytes, write_text
+from homcone.formats._files import MAX_FILE_BYTES, decode, read_bytes, write_file
 from homcone.formats._sdpa import format_sdpa
 from homcone.formats._text import NOTATIONS, format_matrix, parse_matrix
 
-__all__ = ["FORMATS", "dumps", "format_for", "loads", "naming", "read", "write"]
+__all__ = ["FORMATS", "dumps", "loads", "naming", "read", "write"]
 
 FORMATS = (*NOTATIONS, "numpy", "sdpa", "json")
 
@@ -69,6 +70,14 @@ def loads(text: str | bytes) -> Any:
     return Cone._of(_saved.decode(data))
 
 
+def _checked(path: Any) -> str | os.PathLike[str]:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"expected the path of a file, not a {type(path).__name__}; loads and dumps handle text"
+        )
+    return path
+
+
 def read(path: str | os.PathLike[str]) -> Any:
     """The matrix or the saved :class:`Cone` in a file, told apart by content.
 
@@ -77,7 +86,7 @@ def read(path: str | os.PathLike[str]) -> Any:
     InputError
         If the file cannot be read or understood. The message names the file and the place.
     """
-    data = read_bytes(path, MAX_FILE_BYTES)
+    data = read_bytes(_checked(path), MAX_FILE_BYTES)
     with naming(path):
         return loads(data)
 
@@ -137,7 +146,7 @@ def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | No
     elif isinstance(item, Cone | LMI) and format != "json":
         lmi = item.lmi() if isinstance(item, Cone) else item
         if format in NOTATIONS:
-            text = format_matrix(lmi.matrix, format, parameters=_occurring(lmi))
+            text = format_matrix(lmi.matrix, format, parameters=lmi._occurring())
         else:
             text = format_sdpa(lmi, objective) if format == "sdpa" else _numpy_source(lmi)
     elif isinstance(item, sympy.MatrixBase) and format in NOTATIONS:
@@ -150,16 +159,6 @@ def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | No
     return text.rstrip("\n") + "\n"
 
 
-def _occurring(lmi: LMI) -> list[sympy.Symbol]:
-    present = lmi.matrix.free_symbols if lmi.parameters else ()
-    return [parameter for parameter in lmi.parameters if parameter in present]
-
-
-def format_for(path: str | os.PathLike[str]) -> str | None:
-    """The format that the suffix of ``path`` stands for."""
-    return _SUFFIXES.get(Path(path).suffix.lower())
-
-
 def write(
     item: Any,
     path: str | os.PathLike[str],
@@ -168,4 +167,13 @@ def write(
     objective: Sequence[Any] | None = None,
 ) -> None:
     """Write what :func:`dumps` gives to a file, atomically. By default the suffix sets the format."""
-    write_text(path, dumps(item, format or format_for(path), objective=objective))
+    suffix = Path(_checked(path)).suffix.lower()
+    if format in (None, "numpy") and suffix == ".npy" and isinstance(item, Cone | LMI):
+        import numpy as np
+
+        np.save(buffer := io.BytesIO(), (item.lmi() if isinstance(item, Cone) else item).to_numpy())
+        write_file(path, buffer.getvalue())
+    elif format is None and suffix in (".npy", ".npz", ".mat", ".pkl", ".pickle", ".csv", ".xlsx"):
+        raise InputError(f"cannot write {path} in that format; use one of {', '.join(_SUFFIXES)}")
+    else:
+        write_file(path, dumps(item, format or _SUFFIXES.get(suffix), objective=objective))

@@ -29,6 +29,7 @@ def test_membership_is_exact_on_the_boundary():
     assert not K.contains([sqrt(2) - tiny, 1, 1]) and K.contains([sqrt(2) + tiny, 1, 1], interior=True)
     assert [0.5, 0.3, 0.4] in K and np.array([0.5, 0.3, 0.4], dtype=np.float32) in K
     assert {"t": Fraction(5, 7), "x_1": Fraction(3, 7), "x_2": Fraction(4, 7)} in K
+    assert not K.contains([sympy.Float(1 - 2**-52), 1, 0])
     assert not catalog.psd(2).contains([[0, 1], [1, 10**9]])
 
 
@@ -177,6 +178,12 @@ def test_octonions_are_not_associative():
     assert report.checks["axiom 1"].holds and report.checks["axiom 2"].holds is False
 
 
+def test_any_integer_is_a_dimension():
+    for three in (3, np.int64(3), sympy.Integer(3)):
+        assert hc.Cone.from_structure(hc.Structure(three - 1, {(three - 2, 0): three})).dim == 5
+    assert hc.verify(hc.Structure(2, {(1, 0): [[symbols("p", positive=True)]]})).holds
+
+
 def test_a_structure_with_a_parameter():
     p = symbols("p")
     assert hc.verify(_real(3, {(2, 1, 0): p})).conditions == (p**2 - 1,)
@@ -186,6 +193,8 @@ def test_a_structure_with_a_parameter():
     ("structure", "message"),
     [
         (hc.Structure(0), "positive integer"),
+        (hc.Structure(2, [1]), "must be dicts"),
+        (hc.Structure(2, {(1, 0): 3.0}), "give a dimension"),
         (hc.Structure(2, {(0, 1): 1}), "decreasing"),
         (hc.Structure(2, {(1, 0): [[1, 2], [2, 1]]}), "positive definite"),
         (hc.Structure(2, {(1, 0): [[symbols("p")]]}), "positive definite"),

@@ -264,6 +264,8 @@ def test_conditions_on_parameters():
             [-sqrt(2), sqrt(2)],
             {},
         ),
+        ("[a, 0, x; 0, a, (p + sqrt(2))*x; x, (p + sqrt(2))*x, b]", True, None, {}),
+        ("[a, 0, x; 0, (p^4 + sqrt(2)*p + 3)*a, y; x, y, b]", False, [], {}),
         ("[a, p*x, x; p*x, b, y; x, y, c]", None, [0], {p: True}),
         ("[a, 0, p*u; 0, a, (1 - p)*u; p*u, (1 - p)*u, b]", True, None, {}),
     ],
@@ -282,6 +284,17 @@ def test_parameters_agree_with_their_values(text, holds, good, degenerate):
             assert hc.verify(M.subs(p, value)).holds == (good is None or value in good)
             if holds:
                 assert zoo.same(report.cone.subs({p: value}).matrix, M.subs(p, value))
+
+
+def test_degenerate_values_are_real_and_stay_with_the_cone():
+    report = hc.verify(hc.parse_matrix("[a, 0, x; 0, a, (p + q^2)*x; x, (p + q^2)*x, b]"), parameters="p q")
+    assert report.holds and report.degenerate == ()
+    K = hc.Cone.from_matrix(hc.parse_matrix("[a, 0, x; 0, a, (p + q)*x; x, (p + q)*x, b]"), parameters="p q")
+    assert hc.verify(K.structure).holds and hc.verify(K.lmi()).holds
+    assert zoo.same(hc.parse_matrix(hc.dumps(K.dual().lmi(normal_form=True))), K.dual().matrix)
+    K = hc.Cone.from_matrix(Matrix([[a, p * x], [p * x, b]]), parameters="p")
+    for source in (K, K.dual(), hc.Structure(2, {(1, 0): [[1, 1 / p], [1 / p, 1 + 1 / p**2]]})):
+        assert [case.polynomial for case in hc.verify(source).degenerate] == [p]
 
 
 def test_reports_print_and_render():

@@ -31,7 +31,7 @@ def test_verify_exits_with_its_verdict(run, name, status):
         (["lorentz:x"], "must be an integer"),
         (["vinberg", "--set", "t=1"], "t is not a parameter"),
         ([CASES / "parametric.txt", "--set", "p"], "NAME=VALUE"),
-        ([CASES / "parametric.txt", "--set", "z=1"], "z does not occur"),
+        ([CASES / "parametric.txt", "--set", "z=1"], "z is not a parameter: it does not occur"),
         (["vinberg", "--save", "/no/such/folder/cone.json"], "cone.json"),
     ],
 )
@@ -47,6 +47,9 @@ def test_parameters_and_values(run):
         "conditions"
     ] == ["q + 1"]
     assert run("verify", CASES / "bad-nonlinear.txt", "-p", "y").status == 0
+    assert (
+        "does not depend on the variable x" in run("verify", CASES / "bad-nonlinear.txt", "--set", "y=0").err
+    )
     assert run("lmi", "family11", "--set", "t=1/2").out == run("lmi", "family11:1/2").out
 
 
@@ -89,3 +92,33 @@ def test_help_loads_no_mathematics():
     )
     assert result.returncode == 0 and "verify" in result.stdout
     assert not any(name in result.stderr for name in ("sympy", "numpy", "numba", "matplotlib"))
+
+
+def test_siegel_prints_the_construction(run):
+    data = json.loads(run("siegel", "lorentz:4", "--json").out)
+    assert (
+        data["steps"][0]["quadratic"] == ["x_2**2 + x_3**2"]
+        and data["new_variables"][data["ray"]] == "t - x_1"
+    )
+    assert run("siegel", "vinberg", "--format", "latex").out.startswith("\\[\n\\begin{array}")
+    assert run("siegel", "orthant:1").status == 0
+
+
+@pytest.mark.parametrize(
+    ("form", "options", "status"),
+    [
+        (b"u^2, u*v, v^2", [], 0),
+        (b"u^2, 2*u*v, v^2", [], 1),
+        (b"u^2, u, v^2", [], 2),
+        (b"u^2 0\n0 0", [], 3),
+        (b"u^2, p*u*v, v^2", ["-p", "p"], 3),
+        (b"u^2, p*u*v, v^2", ["--set", "p=-1"], 0),
+    ],
+)
+def test_siegel_extends_by_a_form(run, tmp_path, form, options, status):
+    path = tmp_path / "cone.json"
+    assert run("siegel", "psd:2", "--form", "-", *options, stdin=form).status == status
+    result = run("siegel", "psd:2", "--form", "-", "-o", path, "--json", *options, stdin=form)
+    assert result.status == status and path.exists() == (status == 0)
+    if status == 0:
+        assert hc.read(path).name == json.loads(result.out)["cone"]["name"] == "PSD(3)"

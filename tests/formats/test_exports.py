@@ -30,6 +30,8 @@ def test_cvxpy_finds_the_least_eigenvalue(name, form):
 def test_numpy_coefficients_and_their_source(tmp_path):
     lmi = zoo.skewed().dual().lmi()
     assert_allclose(lmi.to_numpy(), zoo.coefficients(lmi.matrix, lmi.variables))
+    hc.write(lmi, tmp_path / "A.npy")
+    assert_allclose(np.load(tmp_path / "A.npy"), lmi.to_numpy())
     namespace = {}
     exec(hc.dumps(lmi, "numpy"), namespace)
     assert_allclose(namespace["A"], lmi.to_numpy())
@@ -121,3 +123,8 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
     with pytest.raises(hc.InputError):
         hc.write(catalog.family11(), path)
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_stored_siegel_cone_opens_with_its_form():
+    stored, form = pickle.loads((STORED / "siegel-v1.pickle").read_bytes()), catalog.vinberg().basic_form(0)
+    assert stored == hc.siegel_cone(form) and stored.form.quadratic == form.quadratic

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from homcone._errors import InputError
-from homcone.formats._files import decode, read_bytes, write_text
+from homcone.formats._files import decode, read_bytes, write_file
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and pipes")
 
@@ -53,12 +53,12 @@ def test_reading(tmp_path):
 @posix
 def test_writing_keeps_modes_and_links(tmp_path):
     path, link, plain = tmp_path / "a.txt", tmp_path / "link", tmp_path / "plain"
-    write_text(path, "old")
+    write_file(path, "old")
     plain.touch()
     assert path.stat().st_mode == plain.stat().st_mode
     path.chmod(0o640)
     link.symlink_to(path)
-    write_text(link, "α\n")
+    write_file(link, "α\n")
     assert link.is_symlink()
     assert path.read_bytes() == "α\n".encode()
     assert stat.S_IMODE(path.stat().st_mode) == 0o640
@@ -68,7 +68,7 @@ def test_writing_keeps_modes_and_links(tmp_path):
 def test_writing_to_a_pipe_does_not_replace_it(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
-    write_text(tmp_path / "pipe", "t")
+    write_file(tmp_path / "pipe", "t")
     assert os.read(reader, 9) == b"t"
     os.close(reader)
 
@@ -81,7 +81,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     path.write_text("old")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(InputError, match="no space left"):
-        write_text(path, "new")
+        write_file(path, "new")
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
 
@@ -89,4 +89,4 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_writing_where_no_file_can_be(tmp_path):
     for target, message in [(tmp_path, "directory"), (tmp_path / "no" / "a.txt", "check the path")]:
         with pytest.raises(InputError, match=message):
-            write_text(target, "t")
+            write_file(target, "t")

@@ -66,7 +66,7 @@ REFUSED = [
     ("1/((x+1)^2-x^2-2x-1)", "division by zero"),
     ("1/(sqrt(3+2sqrt(2))-1-sqrt(2))", "cancels to zero"),
     ("sqrt(1-sqrt(2))", "not real"),
-    ("sqrt(x)", "only numbers"),
+    ("cbrt(x)", "only under a square root"),
     ("2^x", "not a rational number"),
     ("9^9^9", "add brackets"),
     ("9^(9^9)", "digits"),

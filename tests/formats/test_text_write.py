@@ -105,7 +105,7 @@ def test_declarations_survive_a_change_of_notation():
 
 
 @pytest.mark.parametrize(
-    "value", [sp.CRootOf(x**5 - x - 1, 0), sp.pi, sp.I, sp.Float(0.5), sp.sqrt(x), sp.sin(x), x**1000]
+    "value", [sp.CRootOf(x**5 - x - 1, 0), sp.pi, sp.I, sp.Float(0.5), sp.cbrt(x), sp.sin(x), x**1000]
 )
 def test_refuses_what_would_not_read_back(value):
     with pytest.raises(InputError, match=r"entry \(1,2\) cannot be written"):

@@ -60,14 +60,14 @@ def multiply(factors: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """Return ``base ** exponent``: an integer power of anything, or a rational power of a number."""
+    """Return ``base ** exponent``: an integer power or square root, or any rational power of a number."""
     if not exponent.is_Rational:
         raise Fault("the exponent is not a rational number; write a number, or a label as a subscript")
     _checked(_power_size(base, exponent))
     if not exponent.is_Integer:
-        if base.free_symbols:
-            raise Fault("only numbers can stand under a root; give the root a name of its own")
-        if _sign(base) < 0:
+        if base.free_symbols and exponent.q != 2:
+            raise Fault("symbols can stand only under a square root; give the root a name of its own")
+        if not base.free_symbols and _sign(base) < 0:
             raise Fault("this root of a negative number is not real; entries must be real")
     if exponent.p <= 0 and _vanishes(base):
         raise Fault(f"{'division by zero' if exponent.p else '0^0'} has no value; correct the entry")

@@ -34,7 +34,7 @@ def format_matrix(matrix: sp.MatrixBase, notation: str, *, parameters: Iterable[
     Parameters
     ----------
     matrix
-        Its entries may hold rationals, real roots of numbers and rational functions of symbols.
+        Its entries may hold rationals, real roots of numbers, symbols and square roots.
     notation
         ``"text"``, ``"latex"``, ``"python"``, ``"matlab"`` or ``"mathematica"``.
     parameters
@@ -113,7 +113,9 @@ def _check_writable(value: sp.Expr) -> None:
         if node.is_Float:
             raise Fault(f"{node} is not exact; use a sympy.Rational")
         if node.is_Pow and node.exp.is_Rational:
-            writable = node.exp.is_Integer or (not node.base.free_symbols and node.base.is_positive)
+            writable = node.exp.is_Integer or (
+                node.exp.q == 2 if node.base.free_symbols else node.base.is_positive
+            )
         else:
             writable = isinstance(node, sp.Symbol | sp.Rational | sp.Add | sp.Mul)
         if not writable:

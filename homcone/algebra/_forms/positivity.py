@@ -1,0 +1,173 @@
+"""Whether B(u, u) lies in K, and whether it vanishes, for a form that is not known to be equivariant.
+
+Both questions are NP-hard in general. Each function returns an exact u, an exact proof, or nothing.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations, islice
+
+import sympy
+from sympy import Expr
+
+from homcone._errors import InputError
+from homcone.algebra._arithmetic import Arithmetic
+from homcone.algebra._field import Field
+from homcone.algebra._forms.quadratic import Quadratic, polynomial
+from homcone.algebra._forms.quadrics import congruent, kernel, known_sign
+from homcone.algebra._functions import Functions
+from homcone.algebra._points import Placement, ishi_entries, transform
+from homcone.algebra._sparse import Vector, add_to, combine, identity, keyed, right_inverse, transpose
+from homcone.algebra._squares import squares
+
+__all__ = ["as_vector", "find_outside", "find_zero", "pivots_are_nonnegative"]
+
+_MAX_TERMS = 1500
+_MAX_PLANES = 200
+_STARTS = 12
+
+
+def as_vector(vector: Vector, form: Quadratic) -> list[Expr]:
+    return [form.field.expr(vector.get(a, form.field.zero)) for a in range(len(form.u))]
+
+
+def _sign(factor: Expr, form: Quadratic) -> int:
+    """The sign that a nonzero power of a polynomial in u is known never to leave, or 0."""
+    base, exponent = factor.as_base_exp() if factor.free_symbols else (factor, 1)
+    if exponent % 2 == 0:
+        return 1
+    field = form.field
+    terms = polynomial(base, {symbol: a for a, symbol in enumerate(form.u)}, field, most=100) or {}
+    if all(len(monomial) == 2 for monomial in terms):
+        gram: Vector = {}
+        for (a, b), value in terms.items():
+            add_to(gram, value, {(a, b): field.one})
+            add_to(gram, value, {(b, a): field.one})
+        return known_sign((square.norm for square in squares(gram, field)), field)
+    return known_sign(terms.values(), field) if all(m[::2] == m[1::2] for m in terms) else 0
+
+
+def pivots_are_nonnegative(form: Quadratic) -> bool:
+    """True only if B(u, u) is in K for every u, as the factors of its symbolic pivots show.
+
+    That puts B(u, u) in K for almost all u, and K is closed.
+    """
+    model = form.model
+    x = transform(model.forward, list(form.at(form.u, form.u)), form.field)
+    functions = Functions(form.field, x)
+    algebra = model.algebra
+    for k, rest, _ in Arithmetic(algebra, functions.constant).eliminate([functions.element(e) for e in x]):
+        if any(len(value.numerator) > _MAX_TERMS for value in rest):
+            return False
+        pivot = rest[algebra.diagonal[k]]
+        if functions.is_zero(pivot):
+            rest[algebra.diagonal[k]] = functions.zero
+            if not all(functions.is_zero(rest[c]) for c, (_, j) in enumerate(algebra.positions) if j == k):
+                return False
+        elif math.prod(_sign(factor, form) for factor in functions.factors(pivot)) <= 0:
+            return False
+    return True
+
+
+def _suggestions(form: Quadratic) -> Iterator[list[Expr]]:
+    """Where floats see a negative eigenvalue, after minimizing y^T R(B(u, u)) y in u and y by turns."""
+    import numpy as np
+
+    p, order = len(form.u), form.model.realization.order
+    grams, matrices = np.zeros((len(form.grams), p, p)), np.zeros((len(form.grams), order, order))
+    for c, gram in enumerate(form.grams):
+        for (a, b), value in gram.items():
+            grams[c, a, b] = float(form.field.expr(value))
+    for (i, j), entry in ishi_entries(form.model).items():
+        for c, value in entry.items():
+            matrices[c, i, j] = matrices[c, j, i] = float(value)
+    if not np.isfinite(grams).all():
+        return
+    for u in np.random.default_rng(0).normal(size=(_STARTS, p)):
+        for _ in range(60):
+            y = np.linalg.eigh(np.tensordot(grams @ u @ u, matrices, 1))[1][:, 0]
+            least, vectors = np.linalg.eigh(np.tensordot(matrices @ y @ y, grams, 1))
+            u = vectors[:, 0]
+        if least[0] < 0:
+            for bound in (2, 10, 1000, 10**7):
+                yield [sympy.Rational(Fraction(x).limit_denominator(bound)) for x in u / np.abs(u).max()]
+
+
+def find_outside(form: Quadratic) -> list[Expr] | None:
+    """A u with B(u, u) outside K, for a form without parameters."""
+    p = len(form.u)
+    units = [[sympy.Integer(a == b) for b in range(p)] for a in range(p)]
+    sums = (
+        [x + sign * y for x, y in zip(*pair, strict=True)]
+        for pair in combinations(units, 2)
+        for sign in (1, -1)
+    )
+    for candidates in (units, islice(sums, 30), _suggestions(form)):
+        for u in candidates:
+            if Placement(form.model, list(form.at(u, u))).failed is not None:
+                return u
+    return None
+
+
+def find_zero(form: Quadratic) -> tuple[bool | None, list[Expr] | None]:
+    """Whether B(u, u) = 0 only for u = 0, with a nonzero root if not.
+
+    Every root lies in the kernel of each semidefinite combination of the coordinates, so restrict to those
+    kernels for as long as there are any; then look for a root in planes of what is left.
+    """
+    field = form.field
+    for vector in kernel(form.grams, len(form.u), field):
+        return False, as_vector(vector, form)
+    trace = combine(dict.fromkeys(form.model.algebra.diagonal, field.one), form.grams)
+    space = list(identity(len(form.u), field))
+    while space:
+        change = keyed(transpose(space, len(form.u)))
+        grams = [gram for own in (trace, *form.grams) if (gram := congruent(own, change))]
+        if not grams:
+            return False, as_vector(space[0], form)
+        definite = next((g for g in grams if known_sign((s.norm for s in squares(g, field)), field)), None)
+        if definite is None:
+            break
+        space = [combine(vector, space) for vector in kernel([definite], len(space), field)]
+    else:
+        return True, None
+    if field.parameters:
+        return None, None
+    parts = squares(grams[0], field)
+    axes = transpose(right_inverse([part.functional for part in parts], len(space), field) or (), len(parts))
+    directions = [*identity(len(space), field), *axes]
+    for plane in islice([*combinations(axes, 2), *combinations(directions, 2)], _MAX_PLANES):
+        first, second = (sympy.Matrix(as_vector(combine(vector, space), form)) for vector in plane)
+        if (root := _root_in_plane(form, grams, plane)) is not None:
+            u = (first if root is sympy.oo else root * first + second).expand()
+            if any(u):
+                return False, list(u)
+    return None, None
+
+
+def _root_in_plane(form: Quadratic, grams: list[Vector], plane: tuple[Vector, Vector]) -> Expr | None:
+    """A t for which all ``grams`` vanish at t a + b, where a and b span ``plane``; infinity if at a."""
+    field, t = form.field, sympy.Dummy()
+    change = {(p, k): value for k, vector in enumerate(plane) for p, value in vector.items()}
+    binary = [congruent(gram, change) for gram in grams]
+    if not any((0, 0) in gram for gram in binary):
+        return sympy.oo
+    common = sympy.Poly(0, t, domain=field.domain)
+    for gram in binary:
+        a, b, c = (gram.get(at) or field.zero for at in ((0, 0), (0, 1), (1, 1)))
+        common = common.gcd(sympy.Poly([a, b + b, c], t, domain=field.domain))
+    match common.monic().all_coeffs():
+        case [_, constant]:
+            return -constant
+        case [_, slope, constant] if (
+            field.sign(field.element(square := (slope**2 / 4 - constant).expand())) >= 0
+        ):
+            try:
+                Field.of([*field.radicals, sympy.sqrt(square)])
+            except InputError:
+                return None
+            return sympy.sqrt(square) - slope / 2
+    return None

@@ -1,0 +1,86 @@
+"""How a form adds a first index to a cone's structure.
+
+Write each diagonal coordinate of B(u, u) as a sum of squares of linear forms. If B is equivariant for the
+triangular group these forms are independent, those of index i are the coordinates of a new block V_i0,
+and the other coordinates of B give the new products. The three axioms then prove the equivariance.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import sympy
+from sympy import Expr
+
+from homcone.algebra._axioms import defects
+from homcone.algebra._field import Scalar
+from homcone.algebra._forms.quadratic import Quadratic
+from homcone.algebra._forms.quadrics import congruent, dense
+from homcone.algebra._nalgebra import NAlgebra, Term
+from homcone.algebra._sparse import add_to, keyed, matmul, right_inverse
+from homcone.algebra._squares import squares
+
+__all__ = ["Splitting"]
+
+
+class Splitting:
+    """The squares of each index, and the longer ``algebra``, in K's coordinates, the squares' and alpha.
+
+    ``basis`` has a vector of R^p for each square, dual to the functionals; it is ``None`` if there is none.
+    """
+
+    def __init__(self, form: Quadratic) -> None:
+        self.form = form
+        field, base = form.field, form.model.algebra
+        self.by_index = [squares(form.grams[c], field) for c in base.diagonal]
+        self.squares = [square for own in self.by_index for square in own]
+        index = [i for i, own in enumerate(self.by_index) for _ in own]
+        self.functionals = [square.functional for square in self.squares]
+        inverse = right_inverse(self.functionals, len(form.u), field)
+        self.basis = None if inverse is None else keyed(inverse)
+        self._stray: list[Scalar] = [field.one] if inverse is None else []
+
+        self.terms: list[Term] = []
+        for a, (i, j) in enumerate(base.positions):
+            if self.basis is None or i == j:
+                continue
+            gram = congruent(form.grams[a], self.basis)
+            for (m, n), value in gram.items():
+                if (index[m], index[n]) == (i, j):
+                    self.terms.append(
+                        (a, base.dim + n, base.dim + m, base.pairing[a] * value / self.squares[m].norm)
+                    )
+                elif (index[m], index[n]) != (j, i):
+                    self._stray.append(value)
+            if len(index) < len(form.u):
+                missed = dict(form.grams[a])
+                add_to(missed, -field.one, congruent(gram, keyed(self.functionals)))
+                self._stray += missed.values()
+        self.algebra = NAlgebra(
+            field,
+            base.rank + 1,
+            (*((i + 1, j + 1) for i, j in base.positions), *((i + 1, 0) for i in index), (0, 0)),
+            (*base.norms, *(square.norm for square in self.squares), field.one),
+            (*base.terms, *self.terms),
+        )
+
+    def residuals(self) -> Iterator[Scalar]:
+        """What must vanish for B to be equivariant."""
+        yield from self._stray
+        if self.basis is not None:
+            yield from (defect for _, _, defect in defects(self.algebra, column=0))
+
+    def lift(self, triangular: Sequence[Expr]) -> sympy.Matrix:
+        """The matrix by which the triangular element with these coordinates multiplies u."""
+        assert self.basis is not None
+        field, dim, p = self.form.field, self.form.model.algebra.dim, len(self.form.u)
+        generators: dict[int, dict[tuple[int, int], Scalar]] = {}
+        for a, b, c, value in self.algebra.all_terms:
+            if a < dim <= b:
+                generators.setdefault(a, {})[c - dim, b - dim] = value
+        functionals = keyed(self.functionals)
+        terms = (
+            dense(matmul(self.basis, m, functionals), p, p, field) * triangular[a]
+            for a, m in generators.items()
+        )
+        return sum(terms, sympy.zeros(p))

@@ -1,0 +1,64 @@
+"""``homcone siegel``: take a cone apart, or extend it by a form."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+import homcone as hc
+from homcone.cli._common import AsJson, ConeArgument, Parameters, Status, Values, Variables, show, show_json
+
+__all__ = ["siegel"]
+
+Format = StrEnum("Format", "text latex")
+
+
+def siegel(
+    cone: ConeArgument,
+    form: Annotated[
+        str | None, typer.Option(metavar="FILE", help="B(u,u), shaped like the cone's matrix or as one row.")
+    ] = None,
+    format: Annotated[Format, typer.Option("--format", "-f", help="How to print.")] = Format.text,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the extended cone: its LMI, or .json."),
+    ] = None,
+    variables: Variables = None,
+    parameters: Parameters = None,
+    values: Values = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print the forms that build a cone from the ray, or verify a form and extend the cone by it.
+
+    With --form it exits with 0 if the form is homogeneous, 1 if not, 2 for bad input and 3 for undecided.
+    """
+    from homcone.cli._source import cone_of, form_of
+
+    if form is None:
+        if output:
+            raise hc.InputError("--output writes the cone that a form extends; give --form too")
+        steps = cone_of(cone, variables, parameters, values).siegel_steps()
+        show_json(steps.to_dict()) if as_json else _print([steps], format)
+        return
+    bilinear = form_of(cone, form, variables, parameters, values)
+    report = bilinear.verify()
+    extended = hc.siegel_cone(bilinear) if report.holds else None
+    if extended is not None and output:
+        hc.write(extended, output)
+    elif output:
+        typer.echo(f"homcone: {output} was not written, since the form is not verified", err=True)
+    if as_json:
+        facts = {"cone": extended and extended.describe(), "lmi": extended and extended.lmi().to_dict()}
+        show_json({**report.to_dict(), "form": bilinear.to_dict(), **facts})
+    else:
+        _print([report] if extended is None else [report, extended], format)
+    raise typer.Exit(Status.of(report.holds))
+
+
+def _print(items: list[Any], format: Format) -> None:
+    if format == Format.latex:
+        print("\n".join(f"\\[\n{item.latex()}\n\\]" for item in items))
+    else:
+        show("\n\n".join(map(str, items)))
