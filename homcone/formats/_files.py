@@ -5,16 +5,19 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import gzip
+import io
 import os
 import re
 import stat
 import uuid
+import zlib
 
 from homcone._errors import InputError
 
-__all__ = ["MAX_FILE_BYTES", "decode", "read_bytes", "write_file"]
+__all__ = ["MAX_FILE_BYTES", "decode", "read_bytes", "unpack", "write_file"]
 
-MAX_FILE_BYTES = 64 * 2**20
+MAX_FILE_BYTES = 2**30
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it is tried first.
 _MARKS = (
@@ -29,10 +32,13 @@ _SIGNATURES = (
     (b"\xd0\xcf\x11\xe0", "an Office document; save the sheet as CSV"),
     (b"%PDF-", "a PDF; copy the matrix into a text file"),
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (b"\xfd7zXZ", "compressed with xz; unpack it first"),
     (b"\x93NUMPY", "a binary NumPy array; save it with numpy.savetxt"),
     (b"MATLAB 5.0 MAT", "a binary MATLAB file; save the matrix as text"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_PRINTABLE = bytes([*range(0x09, 0x0E), *range(0x20, 0x100)])
+_CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["'](iso-8859-[1-9]5?|windows-125[0-8])["']""", re.I)
 _BINARY = "the input is binary data, not text; save it as plain text in UTF-8"
 
 
@@ -60,12 +66,40 @@ def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byt
     try:
         with open(path, "rb") as file:
             # A pipe reports no size, so the read is bounded too.
-            if os.fstat(file.fileno()).st_size <= limit and len(data := file.read(limit + 1)) <= limit:
+            if os.fstat(file.fileno()).st_size <= limit and (data := _bounded(file, limit)) is not None:
                 return data
     except (OSError, ValueError) as error:
         raise _refusal("read", path, error) from None
-    size = f"{limit // 2**20} MiB" if limit and limit % 2**20 == 0 else f"{limit} bytes"
-    raise InputError(f"cannot read {_shown(path)}: it is larger than the limit of {size}; check the path")
+    raise InputError(
+        f"cannot read {_shown(path)}: it is larger than the limit of {_size(limit)}; check the path"
+    )
+
+
+def unpack(data: bytes, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return ``data``, decompressed if it starts with the magic number of gzip.
+
+    Raises
+    ------
+    InputError
+        If the compressed data is damaged or truncated, or holds more than ``limit`` bytes.
+
+    Examples
+    --------
+    >>> unpack(gzip.compress(b"1 2")), unpack(b"1 2")
+    (b'1 2', b'1 2')
+    """
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            content = _bounded(file, limit)
+    except EOFError:
+        raise InputError(f"byte {len(data):,}: the gzip data is truncated; copy the file again") from None
+    except (OSError, zlib.error):
+        raise InputError("the gzip data is damaged; copy the file again") from None
+    if content is None:
+        raise InputError(f"the gzip data unpacks to more than the limit of {_size(limit)}; check the file")
+    return content
 
 
 def decode(data: bytes) -> str:
@@ -89,6 +123,8 @@ def decode(data: bytes) -> str:
     for signature, advice in _SIGNATURES:
         if data.startswith(signature):
             raise InputError(f"the input is not text but {advice}")
+    if data[257:263] in (b"ustar\x00", b"ustar ") and 0 in data[:100]:
+        raise InputError("the input is not text but a tar archive; unpack it and name one file")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     try:
         text = data.decode(encoding)
@@ -102,7 +138,8 @@ def decode(data: bytes) -> str:
         ) from None
     # DOS tools end a file with Ctrl-Z.
     text = _unix(text.lstrip("\ufeff").removesuffix("\x1a"))
-    if control := _CONTROL.search(text):
+    # On a large file the test of the bytes is ten times as fast as the search.
+    if data.translate(None, _PRINTABLE) and (control := _CONTROL.search(text)):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"line {line} has the control character 0x{ord(control[0]):02X}, so {_BINARY}")
     return text
@@ -144,6 +181,20 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
         raise _refusal("write", path, error) from None
 
 
+def _bounded(file: io.BufferedIOBase, limit: int) -> bytes | None:
+    """The rest of ``file``, or None if it is longer than ``limit``. One read would reserve all of that."""
+    content = io.BytesIO()
+    while piece := file.read(2**20):
+        if content.tell() + len(piece) > limit:
+            return None
+        content.write(piece)
+    return content.getvalue()
+
+
+def _size(limit: int) -> str:
+    return f"{limit // 2**20} MiB" if limit and limit % 2**20 == 0 else f"{limit} bytes"
+
+
 def _replace(target: str, data: bytes, mode: int | None) -> None:
     if mode is not None and not os.access(target, os.W_OK):
         raise PermissionError(0, "permission denied")
@@ -164,6 +215,9 @@ def _replace(target: str, data: bytes, mode: int | None) -> None:
 def _unmarked(data: bytes) -> str:
     """Tell the wide encodings by where the zero bytes of their ASCII characters fall."""
     head = data[:4096]
+    # XML is the one format here that says which code page it is in.
+    if declared := _CODE_PAGE.match(head):
+        return declared[1].decode()
     if 0 not in head:
         return "UTF-8"
     zeros = [head[offset::4].count(0) for offset in range(4)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 import io
 import json
 import os
@@ -9,21 +10,24 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-
-import sympy
+from typing import TYPE_CHECKING, Any
 
 from homcone._errors import InputError
-from homcone.algebra import _saved
-from homcone.algebra._cone import Cone
-from homcone.algebra._lmi import LMI
-from homcone.formats._files import MAX_FILE_BYTES, decode, read_bytes, write_file
-from homcone.formats._sdpa import format_sdpa
-from homcone.formats._text import NOTATIONS, format_matrix, parse_matrix
+from homcone.formats._files import MAX_FILE_BYTES, decode, read_bytes, unpack, write_file
+from homcone.formats._patterns._detect import read_any, read_as
+from homcone.formats._sdpa import format_problem, format_sdpa
+from homcone.solver._sdpa_problem import SdpaProblem
 
-__all__ = ["FORMATS", "dumps", "loads", "naming", "read", "write"]
+# Whatever needs SymPy is imported where it is used, so that reading a pattern does not wait for it.
+if TYPE_CHECKING:
+    from homcone.algebra._lmi import LMI
 
-FORMATS = (*NOTATIONS, "numpy", "sdpa", "json")
+__all__ = ["FORMATS", "KINDS", "dumps", "load", "loads", "naming", "read", "write"]
+
+FORMATS = ("text", "latex", "python", "matlab", "mathematica", "numpy", "sdpa", "json")
+KINDS = ("matrix", "edges", "matrix-market", "graphml", "graph6", "sdpa")
+
+_MAX_JSON_CHARACTERS = 64 * 2**20
 
 _SUFFIXES = {
     ".txt": "text",
@@ -45,8 +49,8 @@ def naming(place: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(f"{os.fspath(place)}: {error}") from None
 
 
-def loads(text: str | bytes) -> Any:
-    """The matrix or the saved :class:`Cone` that ``text`` holds. Text is never evaluated.
+def loads(text: str | bytes, kind: str | None = None) -> Any:
+    r"""What :func:`read` gives for a file that holds ``text``. Text is never evaluated.
 
     Examples
     --------
@@ -54,20 +58,46 @@ def loads(text: str | bytes) -> Any:
     >>> K = hc.catalog.vinberg()
     >>> hc.loads(hc.dumps(K)) == K
     True
+    >>> hc.loads("1 2\n2 3", kind="edges").edge_count
+    2
     """
-    if isinstance(text, bytes):
-        text = decode(text)
-    if not (isinstance(text, str) and re.match(r'\ufeff?\s*\{\s*"', text)):
-        return parse_matrix(text)
+    return load(text, kind)
+
+
+def load(data: str | bytes, kind: str | None = None, prefer: str | None = None, *, name: str = "") -> Any:
+    """:func:`loads`, with what else may break a tie: ``prefer="pattern"``, and the ``name`` of the file."""
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"the kind must be one of {', '.join(KINDS)}, not {kind!r}")
+    if isinstance(data, bytes | bytearray):
+        text = decode(unpack(bytes(data)))
+    elif isinstance(data, str):
+        text = data.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    else:
+        raise InputError(f"expected text, not {type(data).__name__}; pass a string or bytes")
+    if kind is not None:
+        return read_as(text, kind)
+    if re.match(r'\s*\{\s*"', text):
+        return _saved_cone(text)
+    return read_any(text, prefer == "pattern", os.path.splitext(name.lower().removesuffix(".gz"))[1])
+
+
+def _saved_cone(text: str) -> Any:
+    from homcone.algebra import _saved
+    from homcone.algebra._cone import Cone
+
+    if len(text) > _MAX_JSON_CHARACTERS:
+        raise InputError(
+            f"the JSON is longer than the limit of {_MAX_JSON_CHARACTERS:,} characters; check it"
+        )
     try:
-        data = json.loads(text.lstrip("\ufeff"))
+        data = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: the JSON is damaged: {error.msg}"
         ) from None
     except (ValueError, RecursionError):
         raise InputError("the JSON is nested too deeply or holds too long a number") from None
-    return Cone._of(_saved.decode(data))
+    return Cone._made(_saved.decode(data))
 
 
 def _checked(path: Any) -> str | os.PathLike[str]:
@@ -78,17 +108,26 @@ def _checked(path: Any) -> str | os.PathLike[str]:
     return path
 
 
-def read(path: str | os.PathLike[str]) -> Any:
-    """The matrix or the saved :class:`Cone` in a file, told apart by content.
+def read(path: str | os.PathLike[str], kind: str | None = None) -> Any:
+    """The SymPy matrix, saved :class:`Cone`, ``Pattern`` or :class:`SdpaProblem` in a file.
+
+    Parameters
+    ----------
+    path
+        The file, which may be compressed with gzip.
+    kind
+        ``"matrix"``, ``"edges"``, ``"matrix-market"``, ``"graphml"``, ``"graph6"`` or ``"sdpa"``. By default
+        the content tells, and the suffix only breaks a tie.
 
     Raises
     ------
     InputError
-        If the file cannot be read or understood. The message names the file and the place.
+        If the file cannot be read or understood, or may be of two kinds. The message names the file and
+        the place.
     """
     data = read_bytes(_checked(path), MAX_FILE_BYTES)
     with naming(path):
-        return loads(data)
+        return load(data, kind, name=os.fsdecode(path))
 
 
 def _numpy_source(lmi: LMI) -> str:
@@ -111,12 +150,13 @@ def _json(data: dict[str, Any]) -> str:
 
 
 def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | None = None) -> str:
-    """A cone, an LMI or a matrix as text.
+    """A cone, an LMI, a matrix or an SDPA problem as text.
 
     Parameters
     ----------
     item
-        A :class:`Cone`, an :class:`LMI` or a SymPy matrix.
+        A :class:`Cone`, an :class:`LMI`, a SymPy matrix, or an :class:`SdpaProblem`, whose one format is
+        ``"sdpa"``.
     format
         ``"json"`` saves a cone, and is its default. ``"text"`` (the default otherwise), ``"latex"``,
         ``"python"``, ``"matlab"`` and ``"mathematica"`` write a matrix that reads back the same; for a cone
@@ -136,13 +176,27 @@ def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | No
     1 1 1 1 1.0
     2 1 2 2 1.0
     """
+    if isinstance(item, SdpaProblem):
+        if format not in (None, "sdpa"):
+            raise InputError(f"an SdpaProblem cannot be written as {format}; use sdpa, or the suffix .dat-s")
+        if objective is not None:
+            raise InputError("an SdpaProblem has its own objective; leave the argument out")
+        return format_problem(item)
+
+    import sympy
+
+    from homcone.algebra import _saved
+    from homcone.algebra._cone import Cone
+    from homcone.algebra._lmi import LMI
+    from homcone.formats._text import NOTATIONS, format_matrix
+
     format = format or ("json" if isinstance(item, Cone) else "text")
     if format not in FORMATS:
         raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
     if objective is not None and format != "sdpa":
         raise InputError(f"only an SDPA file has an objective, and the format is {format}")
     if isinstance(item, Cone) and format == "json":
-        text = _json(_saved.encode(item._model))
+        text = _json(_saved.encode(item._recipe))
     elif isinstance(item, Cone | LMI) and format != "json":
         lmi = item.lmi() if isinstance(item, Cone) else item
         if format in NOTATIONS:
@@ -166,7 +220,11 @@ def write(
     *,
     objective: Sequence[Any] | None = None,
 ) -> None:
-    """Write what :func:`dumps` gives to a file, atomically. By default the suffix sets the format."""
+    """Write what :func:`dumps` gives to a file, atomically. By default the suffix sets the format,
+    and a further ``.gz`` compresses the file."""
+    from homcone.algebra._cone import Cone
+    from homcone.algebra._lmi import LMI
+
     suffix = Path(_checked(path)).suffix.lower()
     if format in (None, "numpy") and suffix == ".npy" and isinstance(item, Cone | LMI):
         import numpy as np
@@ -175,5 +233,8 @@ def write(
         write_file(path, buffer.getvalue())
     elif format is None and suffix in (".npy", ".npz", ".mat", ".pkl", ".pickle", ".csv", ".xlsx"):
         raise InputError(f"cannot write {path} in that format; use one of {', '.join(_SUFFIXES)}")
+    elif suffix == ".gz":
+        format = format or _SUFFIXES.get(Path(Path(path).stem).suffix.lower())
+        write_file(path, gzip.compress(dumps(item, format, objective=objective).encode(), mtime=0))
     else:
         write_file(path, dumps(item, format or _SUFFIXES.get(suffix), objective=objective))

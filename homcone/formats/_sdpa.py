@@ -2,19 +2,148 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+import math
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from homcone._errors import InputError
-from homcone.algebra._field import exact
-from homcone.algebra._lmi import LMI
-from homcone.algebra._points import require_numbers
+from homcone.formats._patterns._lines import INTEGER, Line, Table, check_order, error_at, lines, real, shown
+from homcone.solver._sdpa_problem import EntryError, SdpaProblem
 
-__all__ = ["format_sdpa"]
+if TYPE_CHECKING:
+    from homcone.algebra._lmi import LMI
+
+__all__ = ["format_problem", "format_sdpa", "is_sdpa", "read_sdpa"]
+
+_COMMENTS = '"*#%'
+_PUNCTUATION = ",(){}"
+_SPACES = str.maketrans(_PUNCTUATION + "=", " " * 6)
+# A whole number, and then nothing or a remark such as "= mDIM".
+_COUNT = re.compile(r"[\s,({]*+\+?([0-9]{1,30})(?![\w.])[\s,)}]*+(?![-+.]?[0-9])(.*)")
+_EXTENSION = re.compile(r"\*(?:INTEGER|RANK1)[ \t]*\n\*")
+_TRUNCATED = "it may be truncated, so copy it again"
+
+
+def is_sdpa(text: str) -> bool:
+    """Tell whether ``text`` starts with two counts and goes on as neither a matrix nor an edge list does."""
+    head = list(islice(lines(text, comments=tuple(_COMMENTS)), 12))
+    counts = [match for line in head[:2] if (match := _COUNT.match(line.text))]
+    if len(head) < 3 or len(counts) < 2 or not (sizes := _numerals(head[2].text[:1000])):
+        return False
+    last = text[-1000:].rstrip().rpartition("\n")[2]
+    if any(len(_numerals(line[:1000])) > 3 for line in [*(line.text for line in head[2:]), last]):
+        return True
+    # What is left is cut off before its first entry, or a list that starts with two lone vertices.
+    if any(count[2] and "=" not in count[2] for count in counts):
+        return False
+    if len(sizes) != int(counts[1][1]) or not all(INTEGER.fullmatch(size) and int(size) for size in sizes):
+        return False
+    return len(head) == 3 or any(re.search(r"[-.={]", line.text) for line in head[:4])
+
+
+def read_sdpa(text: str) -> SdpaProblem:
+    """The problem in an SDPA sparse file."""
+    header = lines(text, comments=tuple(_COMMENTS))
+    m = _count(text, header, "variables")
+    blocks = _count(text, header, "blocks")
+    orders, line = _vector(text, header, blocks, "block sizes")
+    if not all(order and order.is_integer() for order in orders):
+        raise error_at(text, line.start, "a block size is 0 or not whole; check them and their number")
+    check_order(sum(abs(int(order)) for order in orders), text, line.start)
+    sizes = np.array(orders, np.int64)
+    c, line = _vector(text, header, m, "costs")
+    if extension := _EXTENSION.search(text, line.end):
+        message = "integer and rank constraints cannot be read; delete this section to get the relaxation"
+        raise error_at(text, extension.start(), message)
+
+    table = Table(text, line.end, "matrix block row column value", 4, _COMMENTS, _PUNCTUATION)
+    matrix, block, row, column = (table.records[name] for name in ("matrix", "block", "row", "column"))
+    table.refuse((block < 1) | (block > blocks), f"there is no such block; number them from 1 to {blocks}")
+    table.refuse(
+        (np.minimum(row, column) < 1) | (np.maximum(row, column) > np.abs(sizes)[block - 1]),
+        "the entry lies outside its block; count rows and columns from 1 in each block",
+    )
+    shift = (np.cumsum(np.abs(sizes)) - np.abs(sizes) - 1)[block - 1]
+    try:
+        problem = SdpaProblem(c, sizes, (matrix, row + shift, column + shift, table.records["value"]))
+    except EntryError as error:
+        raise table.error(error.index, error.cause) from None
+    # The format does not count its entries, so this is the only sign of a file cut at the end of a line.
+    if not (matrix == m).any():
+        message = f"the file ends without an entry of matrix {m}; {_TRUNCATED}, or add '{m} 1 1 1 0'"
+        raise error_at(text, len(text), message)
+    return problem
+
+
+def _numerals(line: str) -> list[str]:
+    """The numbers that ``line`` starts with. What follows them is a remark."""
+    words = line.translate(_SPACES).split()
+    return words[: next((k for k, word in enumerate(words) if real(word) is None), len(words))]
+
+
+def _count(text: str, header: Iterator[Line], noun: str) -> int:
+    line = next(header, None)
+    if line is None:
+        raise error_at(text, len(text), f"the file ends before the number of {noun}; {_TRUNCATED}")
+    if not (match := _COUNT.match(line.text)) or not int(match[1]):
+        message = f"expected the number of {noun}, not {shown(line.text)}; start a comment with *"
+        raise error_at(text, line.start, message)
+    if int(match[1]) > len(text):
+        message = f"the file is too short for {int(match[1]):,} {noun}; {_TRUNCATED}, or correct the number"
+        raise error_at(text, line.start, message)
+    return int(match[1])
+
+
+def _vector(text: str, header: Iterator[Line], length: int, noun: str) -> tuple[list[float], Line]:
+    """``length`` numbers that fill one or more lines, and the last of those lines."""
+    values: list[float] = []
+    for line in header:
+        words = line.text.translate(_SPACES).split()
+        numerals = _numerals(line.text)
+        values += [real(word) or 0.0 for word in numerals]
+        remark = words[len(numerals) : len(numerals) + 1]
+        if remark and (len(values) < length or remark[0][0] in "+-.0123456789"):
+            message = f"expected {length:,} {noun}, but {shown(remark[0])} is not a number; correct it"
+            raise error_at(text, line.start, message)
+        if len(values) > length:
+            message = f"expected {length:,} {noun}, but this line brings them to {len(values):,}"
+            raise error_at(text, line.start, f"{message}; check them and their number")
+        if len(values) == length:
+            if not all(map(math.isfinite, values)):
+                raise error_at(text, line.start, f"one of the {noun} is too large for a float; scale it")
+            return values, line
+    raise error_at(text, len(text), f"the file ends after {len(values):,} of {length:,} {noun}; {_TRUNCATED}")
+
+
+def _file(c: Sequence[float], sizes: Sequence[int], entries: list[tuple[Any, ...]]) -> str:
+    """``entries`` are sorted. The last matrix gets one even if it is zero, to show that the file is whole."""
+    if not entries or entries[-1][0] < len(c):
+        entries = [*entries, (len(c), 1, 1, 1, 0.0)]
+    return "".join(" ".join(map(repr, row)) + "\n" for row in [[len(c)], [len(sizes)], sizes, c, *entries])
+
+
+def format_problem(problem: SdpaProblem) -> str:
+    """``problem``, with the digits that it takes to read back exactly."""
+    matrix, row, column, value = problem.entries
+    orders = np.abs(problem.block_sizes)
+    starts = np.cumsum(orders) - orders
+    block = np.searchsorted(starts, row, side="right")
+    shift = starts[block - 1] - 1
+    columns = (matrix, block, column - shift, row - shift, value)
+    entries = list(zip(*(part.tolist() for part in columns), strict=True))
+    return _file(problem.c.tolist(), problem.block_sizes, entries)
 
 
 def format_sdpa(lmi: LMI, objective: Sequence[Any] | None = None) -> str:
     """``lmi`` with F_0 = 0. Its blocks of order 1 are gathered into one diagonal block, the last."""
+    # Reading a file should not wait for SymPy.
+    from homcone.algebra._field import exact
+    from homcone.algebra._points import require_numbers
+
     symbols = lmi.variables + lmi.lifted
     given = [0] * len(lmi.variables) if objective is None else list(objective)
     if len(given) != len(lmi.variables):
@@ -31,12 +160,6 @@ def format_sdpa(lmi: LMI, objective: Sequence[Any] | None = None) -> str:
         sizes.append(-len(single))
     place = {p: (b, k) for b, rows in enumerate(blocks, 1) for k, p in enumerate(rows, 1)}
     entries = sorted((k + 1, *place[q], place[p][1], value) for k, p, q, value in lmi._numeric())
-    lines = [
-        "* variables: " + " ".join(ascii(symbol.name)[1:-1] for symbol in symbols),
-        str(len(symbols)),
-        str(len(sizes)),
-        " ".join(map(str, sizes)),
-        " ".join(repr(float(cost)) for cost in [*costs, *[0] * len(lmi.lifted)]),
-        *(" ".join(map(repr, entry)) for entry in entries),
-    ]
-    return "\n".join(lines) + "\n"
+    names = " ".join(ascii(symbol.name)[1:-1] for symbol in symbols)
+    c = [float(cost) for cost in [*costs, *[0] * len(lmi.lifted)]]
+    return f"* variables: {names}\n" + _file(c, sizes, entries)

@@ -1,0 +1,255 @@
+"""Edge lists: two vertices to a line, perhaps with a weight, or one vertex alone.
+NumPy reads a plain list of numbers, and every other list is scanned line by line."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from array import array
+from collections import defaultdict
+from itertools import chain, count
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homcone._errors import InputError
+from homcone.formats._patterns._cells import SPECIAL, bare, cells, number
+from homcone.formats._patterns._counts import possible_counts, vertex_count
+from homcone.formats._patterns._dimacs import is_dimacs, read_dimacs
+from homcone.formats._patterns._labels import error_at_name, integers, ranks
+from homcone.formats._patterns._layout import Layout, find_layout
+from homcone.formats._patterns._lines import INTEGER, error_at, load_columns, pieces, shown
+from homcone.graphs import Pattern
+
+__all__ = ["read_edges"]
+
+_LONGEST_LINE = 10_000
+
+
+class _Listing(NamedTuple):
+    """The lines of a list. The vertices are positions in ``names``, or without those their own labels."""
+
+    ends: NDArray[np.int64]
+    nonzero: NDArray[np.bool_]
+    lone: NDArray[np.int64]
+    names: list[str] | None = None
+
+
+def read_edges(text: str) -> Pattern:
+    """The graph of an edge list, with the file's own labels."""
+    if is_dimacs(text):
+        return read_dimacs(text)
+    layout = find_layout(text)
+    if not layout.rows:
+        raise error_at(text, len(text), "there are no edges here; write the two ends of an edge on each line")
+    taken = possible_counts(layout)
+    start = layout.rows[taken].start
+    listing = _load(text, start, layout) or _Scan(text, layout).read(start)
+    if taken and listing.names is not None:
+        listing = _named_after_counts(text, layout, listing)
+    elif taken:
+        n = vertex_count(text, layout, listing.ends, listing.lone)
+        if n is not None:
+            base = int(listing.ends.all() and listing.lone.all())
+            return _pattern(listing.ends - base, listing, range(base, base + n))
+        head = _Scan(text[:start], layout, whole_file=False).read(layout.rows[0].start)
+        if head.names is None:
+            nonzero, lone = np.r_[head.nonzero, listing.nonzero], np.r_[head.lone, listing.lone]
+            listing = _Listing(np.vstack([head.ends, listing.ends]), nonzero, lone)
+        else:
+            listing = _Scan(text, layout).read(layout.rows[0].start)
+    if listing.names is not None:
+        return _pattern(listing.ends, listing, listing.names)
+    labels, positions = ranks(np.concatenate([listing.ends.ravel(), listing.lone]))
+    return _pattern(positions[: listing.ends.size].reshape(-1, 2), listing, labels)
+
+
+def _pattern(ends: NDArray[np.int64], listing: _Listing, labels: range | list[int] | list[str]) -> Pattern:
+    return Pattern.from_indices(ends[listing.nonzero, 0], ends[listing.nonzero, 1], labels)
+
+
+def _named_after_counts(text: str, layout: Layout, listing: _Listing) -> _Listing:
+    """Above names, numbers count unless some other vertex is a number too."""
+    names, first = listing.names or [], layout.rows[0]
+    if any(name.isdigit() for name in names):
+        return _Scan(text, layout).read(first.start)
+    counts = [int(cell) for row in layout.rows[: possible_counts(layout)] for cell in row.cells]
+    if counts not in ([len(names), len(listing.ends)], [len(names)], [len(listing.ends)]):
+        raise error_at(
+            text,
+            first.start,
+            f"this line seems to count, but {len(names):,} vertices and {len(listing.ends):,} edges follow; "
+            "if the file is not truncated, correct the line or, if it is an edge, move it to the end",
+        )
+    return listing
+
+
+def _load(text: str, start: int, layout: Layout) -> _Listing | None:
+    """The list, if its lines are all alike and its vertices are plain integers."""
+    source, target, weight = layout.columns
+    width = len(layout.heading[-1].cells if layout.named else layout.rows[-1].cells)
+    if layout.margin or width < 2:
+        return None
+    dtype = np.dtype([(str(k), "i8" if k in (source, target) else "f8") for k in range(width)])
+    ends, nonzero = [], []
+    for _, piece in pieces(text, start):
+        if layout.rows[-1].data:
+            piece = piece.replace(" {}\n", "\n")
+        if (records := load_columns(piece, dtype, layout.separator)) is None:
+            return None
+        ends.append(np.column_stack([records[str(source)], records[str(target)]]))
+        weighted = weight is not None and weight < width
+        nonzero.append(records[str(weight)] != 0 if weighted else np.ones(len(records), bool))
+    return _Listing(np.concatenate(ends), np.concatenate(nonzero), np.empty(0, np.int64))
+
+
+class _Scan:
+    """Reads any list, and refuses the lines that show it to be something else."""
+
+    def __init__(self, text: str, layout: Layout, whole_file: bool = True) -> None:
+        self.text, self.layout, self.whole_file = text, layout, whole_file
+        self.codes: defaultdict[str, int] = defaultdict(count().__next__)
+        self.ends, self.zeros = array("q"), array("q")
+        #: The offset of the line of each lone vertex, and of the first edge of each number of cells.
+        self.lone: dict[str, int] = {}
+        self.widths: dict[int, int] = {}
+        #: Whether each cell of the weights' column is zero, for as many as are worth remembering.
+        self.weights: dict[str, bool] = {}
+
+    def read(self, start: int) -> _Listing:
+        for offset, piece in pieces(self.text, start):
+            if not self.take_regular(piece):
+                self.scan(offset, piece)
+        names = list(self.codes)
+        ends = np.array(self.ends, np.int64).reshape(-1, 2)
+        lone = np.array([self.codes[name] for name in self.lone], np.int64)
+        nonzero = np.ones(len(ends), bool)
+        nonzero[np.array(self.zeros, np.int64)] = False
+        if not names:
+            raise error_at(self.text, start, "there are no edges here; write two vertices on each line")
+        values = integers(names, self.text, start)
+        self.check_widths(numbered=values is not None)
+        self.check_lone(names, ends)
+        if values is not None:
+            return _Listing(values[ends], nonzero, values[lone])
+        for row in self.layout.heading:
+            if name := next((cell for cell in row.cells[:2] if cell in self.codes), None):
+                message = "is a vertex here, but was read as a heading above; start the heading with #"
+                raise error_at_name(self.text, start, name, message)
+        return _Listing(ends, nonzero, lone, names)
+
+    def take_regular(self, piece: str) -> bool:
+        """Take a piece whole, if it has only simple cells and is like the pieces before it."""
+        separator, margin, heading, _, (source, target, weight), _ = self.layout
+        if len(self.widths) != 1 or margin:
+            return False
+        (width,) = self.widths
+        cell, gap = r"-?[\w.][\w.:@+-]*+", re.escape(separator) if separator else r"[ \t]++"
+        if not re.fullmatch(rf"(?:{cell}(?:{gap}{cell}){{{width - 1}}}\n)*+", piece, re.ASCII):
+            return False
+        words = piece.replace(separator or " ", " ").split()
+        if heading and heading[-1].cells[0] in words[::width]:
+            return False
+        if weight is not None and weight < width:
+            values = list(map(number, words[weight::width]))
+            if None in values:
+                return False
+            self.zeros.extend(k for k, value in enumerate(values, len(self.ends) // 2) if value == 0)
+        pairs = zip(words[source::width], words[target::width], strict=True)
+        self.ends.extend(map(self.codes.__getitem__, chain.from_iterable(pairs)))
+        return True
+
+    def scan(self, offset: int, piece: str) -> None:
+        separator, margin, heading, _, (source, target, weight), named = self.layout
+        codes, append, widths = self.codes, self.ends.append, self.widths
+        header = heading[-1].cells if heading else None
+        # Most pieces need nothing but str.split, which is ten times as fast.
+        awkward = SPECIAL.search(piece) or re.search("[,;]" if separator is None else " |\t\n", piece)
+        last, following = max(source, target), offset
+        for line in piece.split("\n"):
+            offset, following = following, following + len(line) + 1
+            data = None
+            if len(line) > _LONGEST_LINE:
+                message = f"the line is longer than {_LONGEST_LINE:,} characters; write one edge to a line"
+                raise self.error(offset, message)
+            if awkward or not (row := line.split(separator)) or not row[-1]:
+                line, data = bare(unicodedata.normalize("NFC", line))
+                row = cells(line, separator)
+                if line.count('"') % 2 and any(cell.startswith('"') for cell in row):
+                    raise self.error(offset, "a quote is not closed; keep each name on one line")
+            if not row or row == header:
+                continue
+            if margin:
+                if any(row[:margin]):
+                    raise self.error(offset, "this line starts further left than the others; align it")
+                row = row[margin:]
+            if len(row) <= last or not (row[source] and row[target]):
+                if len(row) <= source or not row[source] or any(row[source + 1 :]):
+                    raise self.error(offset, "an end of this edge is blank; fill it in")
+                self.lone.setdefault(row[source], offset)
+                codes[row[source]]
+                continue
+            if len(row) not in widths:
+                widths[len(row)] = offset
+                if named and len(row) > len(header or ()):
+                    raise self.error(offset, "this line has more cells than the header; name every column")
+            if data is None and weight is not None and weight < len(row):
+                data = row[weight]
+            if data and self.is_zero(data, offset):
+                self.zeros.append(len(self.ends) // 2)
+            append(codes[row[source]])
+            append(codes[row[target]])
+
+    def error(self, offset: int, message: str) -> InputError:
+        return error_at(self.text, offset, message)
+
+    def is_zero(self, cell: str, offset: int) -> bool:
+        if (zero := self.weights.get(cell)) is None:
+            value = number(cell)
+            if value is None and not self.layout.named and cell in self.codes:
+                message = f"{shown(cell)} is a third vertex, not a weight; write one edge to a line"
+                raise self.error(offset, message)
+            zero = value == 0
+            if len(self.weights) < 1000:
+                self.weights[cell] = zero
+        return zero
+
+    def check_widths(self, numbered: bool) -> None:
+        """Weights may be left out only where the lines cannot be lists of neighbours, or cut short."""
+        if len(self.widths) < 2:
+            return
+        (usual, _), (other, offset) = list(self.widths.items())[:2]
+        if other < usual and self.is_last(offset):
+            raise self.error(offset, "the last line is short; the file may be truncated, so check its end")
+        weighted = all(number(cell) is not None for cell in self.weights)
+        neighbours = numbered and all(map(INTEGER.fullmatch, self.weights))
+        if not self.layout.named and (max(self.widths) > 3 or neighbours or not weighted):
+            raise self.error(
+                offset,
+                f"this line has {other} cells and the first edge has {usual}; write one edge to a line, "
+                "each with a weight or none, and start other lines with #",
+            )
+
+    def check_lone(self, names: list[str], ends: NDArray[np.int64]) -> None:
+        """A cell alone on its line may also be an edge with another separator, or the stump of one."""
+        if not self.lone or not self.whole_file:
+            return
+        joined = np.zeros(len(names), bool)
+        joined[ends] = True
+        marks = set(" \t,;").difference(*(names[k] for k in np.flatnonzero(joined)))
+        for name, offset in self.lone.items():
+            if not marks.isdisjoint(name) and self.text[offset] not in "\"'(":
+                message = f"{shown(name)} may be one vertex or an edge; use one separator, or quote the name"
+                raise self.error(offset, message)
+        (name, offset), *others = self.lone.items()
+        if not others and self.text.find("\n", offset) < 0:
+            stump = joined[self.codes[name]] or max(self.widths, default=2) > 2
+            if stump and len(ends):
+                message = (
+                    "the last line has one vertex and no line end; the file may be truncated, so check it"
+                )
+                raise self.error(offset, message)
+
+    def is_last(self, offset: int) -> bool:
+        return self.text.find("\n", offset) < 0

@@ -1,0 +1,121 @@
+"""GraphML: ``node`` and ``edge`` elements inside a ``graph``. It is streamed through Expat, which gives
+the line of a fault, holds no tree in memory and, without a handler for them, fetches no entities."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from xml.parsers import expat
+
+import numpy as np
+
+from homcone._errors import InputError
+from homcone.formats._patterns._lines import real, shown
+from homcone.graphs import Pattern
+
+__all__ = ["is_graphml", "read_graphml"]
+
+_START = re.compile(r"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+
+def is_graphml(text: str) -> bool:
+    return _START.match(text) is not None
+
+
+def read_graphml(text: str) -> Pattern:
+    """The one graph in ``text``, with the nodes of the graphs nested in it. The ids are the labels."""
+    return _Reader(text).pattern()
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        # XML allows nothing before its declaration, but a pasted file often has a blank line there.
+        self.text = text.lstrip()
+        self.skipped = text.count("\n", 0, len(text) - len(self.text))
+        self.open: list[str] = []
+        self.graphs = 0
+        self.codes: dict[str, int] = {}
+        self.nodes: dict[str, int] = {}
+        self.undeclared: dict[str, int] = {}
+        self.ends = array("q")
+        self.weight_keys: set[str] = set()
+        self.weight: list[str] | None = None
+        self.zeros: list[int] = []
+        self.parser = expat.ParserCreate("UTF-8")
+        self.parser.StartElementHandler = self.start
+        self.parser.EndElementHandler = self.end
+        self.parser.CharacterDataHandler = self.characters
+        self.parser.EntityDeclHandler = self.entity
+
+    def pattern(self) -> Pattern:
+        try:
+            self.parser.Parse(self.text.encode(errors="surrogatepass"), True)
+        except expat.ExpatError as error:
+            message = (
+                f"the XML is damaged ({expat.ErrorString(error.code)}); if it is truncated, copy it again"
+            )
+            raise self.error(message, error.lineno) from None
+        for name, line in self.undeclared.items():
+            raise self.error(f"the edge ends at {shown(name)}, which is not a node; declare the node", line)
+        if not self.nodes:
+            raise self.error("the file has no nodes; a pattern needs at least one", 1)
+        names = list(self.nodes)
+        labels: list[int] | list[str] = names
+        if all(map(_INTEGER.fullmatch, names)):
+            names.sort(key=int)
+            labels = [int(name) for name in names]
+        positions = np.argsort([self.codes[name] for name in names])
+        ends = positions[np.delete(np.array(self.ends, np.int64).reshape(-1, 2), self.zeros, axis=0)]
+        return Pattern.from_indices(ends[:, 0], ends[:, 1], labels)
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"line {(line or self.parser.CurrentLineNumber) + self.skipped}: {message}")
+
+    def entity(self, *declaration: object) -> None:
+        raise self.error("the file declares an XML entity, and none is expanded; write its text in its place")
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        parent = self.open[-1] if self.open else None
+        if parent is None and tag != "graphml":
+            raise self.error(f"this XML is {shown(tag)}, not GraphML; export the graph as GraphML")
+        # What an application keeps inside data may use the same tags for other things.
+        if parent in ("data", "default", "foreign"):
+            tag = "foreign"
+        self.open.append(tag)
+        if tag == "edge":
+            for name in (self.attribute(attributes, "source"), self.attribute(attributes, "target")):
+                if name not in self.nodes:
+                    self.undeclared.setdefault(name, self.parser.CurrentLineNumber)
+                self.ends.append(self.codes.setdefault(name, len(self.codes)))
+        elif tag == "node":
+            if (name := self.attribute(attributes, "id")) in self.nodes:
+                raise self.error(f"a second node has the id {shown(name)}; make the ids differ")
+            self.nodes[name] = self.codes.setdefault(name, len(self.codes))
+            self.undeclared.pop(name, None)
+        elif tag == "data" and parent == "edge" and attributes.get("key") in self.weight_keys:
+            self.weight = []
+        elif tag == "key" and attributes.get("attr.name", "").lower() == "weight":
+            self.weight_keys.add(attributes.get("id", ""))
+        elif tag == "graph" and parent == "graphml":
+            self.graphs += 1
+            if self.graphs > 1:
+                raise self.error("a second graph starts here; keep one graph")
+        elif tag in ("hyperedge", "locator"):
+            raise self.error(f"a {tag} cannot be read; list plain nodes and edges in its place")
+
+    def attribute(self, attributes: dict[str, str], name: str) -> str:
+        if name not in attributes:
+            raise self.error(f"the {self.open[-1]} has no {name}; add it")
+        return attributes[name]
+
+    def characters(self, text: str) -> None:
+        if self.weight is not None:
+            self.weight.append(text)
+
+    def end(self, tag: str) -> None:
+        if self.open.pop() == "data" and self.weight is not None:
+            if real("".join(self.weight).strip()) == 0:
+                self.zeros.append(len(self.ends) // 2 - 1)
+            self.weight = None

@@ -1,0 +1,1 @@
+"""Conic optimization problems. Import its names from ``homcone``."""

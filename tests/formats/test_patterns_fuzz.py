@@ -1,0 +1,64 @@
+import gzip
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import homcone as hc
+from homcone.formats._io import KINDS, load
+
+SAMPLES = [
+    "5 4\n1 2\n1 3\n2 3\n3 4\n",
+    "4\n3\n0 1 0.5\n0 2 1\n2 3 0\n",
+    'Title\nsource,target,weight\na,"b c",1\na,d,0\ne\n',
+    "a\tb {}\nb\tc {'weight': 1}\n",
+    "c x\np edge 3 2\ne 1 2\ne 2 3\n",
+    "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1.5\n3 3 1\n",
+    "%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n0 1\n1 0\n",
+    '<graphml><graph><node id="1"/><node id="2"/><edge source="1" target="2"/></graph></graphml>',
+    ">>graph6<<D?{\n",
+    ":Fa@x^\n",
+    '"x\n2 = m\n2\n(2, -1)\n{1, 2}\n0 1 1 2 1.0\n2 2 1 1 -1\n',
+]
+PIECES = [*"012 \t\n\n,;\"'#%*-.:~e{}()é²٣\x0c\x85\xa0\u2028", "", "", "9" * 19, "9" * 5000, "1e999", "nan"]
+
+
+@st.composite
+def damaged(draw):
+    text = draw(st.sampled_from(SAMPLES))
+    for _ in range(draw(st.integers(1, 4))):
+        start = draw(st.integers(0, len(text)))
+        end = start + draw(st.sampled_from([0, 0, 1, 1, 2, 5, 999]))
+        text = text[:start] + draw(st.sampled_from(PIECES)) + text[end:]
+    return text
+
+
+@settings(max_examples=400)
+@given(
+    st.one_of(
+        damaged(),
+        damaged().map(str.encode),
+        st.lists(st.sampled_from(PIECES)).map("".join),
+        st.binary(),
+        st.binary().map(lambda tail: gzip.compress(b"1 2")[:12] + tail),
+    ),
+    st.none() | st.sampled_from(KINDS),
+    st.sampled_from([None, "pattern"]),
+)
+def test_anything_is_read_or_refused_in_one_line(data, kind, prefer):
+    try:
+        load(data, kind, prefer)
+    except hc.InputError as error:
+        assert len(str(error).splitlines()) == 1
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=12),
+    st.sampled_from([" ", ",", ";", "\t", ", "]),
+    st.sampled_from(["{}", "n{}"]),
+)
+def test_a_list_with_a_header_is_read_exactly(pairs, separator, spelling):
+    pairs = [[spelling.format(end) for end in pair] for pair in pairs]
+    pattern = hc.loads("\n".join(map(separator.join, [["source", "target"], *pairs])))
+    assert set(map(str, pattern.labels)) == {end for pair in pairs for end in pair}
+    assert {frozenset(map(str, e)) for e in pattern.edges} == {frozenset(p) for p in pairs if p[0] != p[1]}
