@@ -10,10 +10,10 @@ Each name is imported when first used, so ``import homcone`` and ``homcone --hel
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from homcone._errors import HomconeError, InputError, VerificationError
+from homcone._errors import HomconeError, InputError, OutsideConeError, VerificationError
 
 if TYPE_CHECKING:
-    from homcone import catalog
+    from homcone import catalog, graphs
     from homcone.algebra._cone import Cone
     from homcone.algebra._forms.form import BilinearForm
     from homcone.algebra._forms.properties import FormReport
@@ -27,6 +27,11 @@ if TYPE_CHECKING:
     from homcone.algebra._verify import verify
     from homcone.formats._io import dumps, loads, read, write
     from homcone.formats._text import format_matrix, parse_matrix
+    from homcone.numeric._barriers import Barrier, DualBarrier
+    from homcone.numeric._kernels import Completion, Kernels
+    from homcone.numeric._operators import Automorphism, Operator
+    from homcone.numeric._scaling import Scaling
+    from homcone.solver._sdpa_problem import SdpaProblem
 
 __version__ = "0.1.0"
 
@@ -43,6 +48,7 @@ __all__ = [
     "Representation",
     "RothausLMI",
     "RothausPair",
+    "SdpaProblem",
     "SiegelCone",
     "SiegelSteps",
     "Structure",
@@ -52,11 +58,20 @@ __all__ = [
     "catalog",
     "dumps",
     "format_matrix",
+    "graphs",
     "loads",
     "parse_matrix",
     "read",
     "siegel_cone",
     "verify",
+    "Barrier",
+    "DualBarrier",
+    "Completion",
+    "Kernels",
+    "Automorphism",
+    "Operator",
+    "Scaling",
+    "OutsideConeError",
     "write",
 ]
 
@@ -74,6 +89,11 @@ _MODULES = {
     "algebra._verify": "verify",
     "formats._io": "dumps loads read write",
     "formats._text": "format_matrix parse_matrix",
+    "numeric._barriers": "Barrier DualBarrier",
+    "numeric._kernels": "Completion Kernels",
+    "numeric._operators": "Automorphism Operator",
+    "numeric._scaling": "Scaling",
+    "solver._sdpa_problem": "SdpaProblem",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

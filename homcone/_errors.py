@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-__all__ = ["HomconeError", "InputError", "VerificationError"]
+__all__ = ["HomconeError", "InputError", "OutsideConeError", "VerificationError"]
 
 
 class HomconeError(Exception):
@@ -21,3 +21,17 @@ class VerificationError(HomconeError):
     def __init__(self, message: str, report: Any = None) -> None:
         super().__init__(message)
         self.report = report
+
+
+class OutsideConeError(InputError):
+    """A point is not in the interior of the cone.
+
+    ``index`` is the vertex, or the diagonal entry, whose pivot is not positive. ``factor`` counts the factors
+    of a product and ``column`` the points, both from 0; each is ``None`` where there is only one.
+    """
+
+    def __init__(
+        self, message: str, index: Any = None, factor: int | None = None, column: int | None = None
+    ) -> None:
+        super().__init__(message)
+        self.index, self.factor, self.column = index, factor, column

@@ -11,14 +11,14 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr, Symbol
 
 from homcone._errors import InputError
 from homcone.algebra._cone import Cone
-from homcone.algebra._field import RATIONALS, exact
+from homcone.algebra._field import RATIONALS, exact, is_integer
 from homcone.algebra._hypercomplex import (
     SignedPermutation,
     clifford_module,
@@ -27,8 +27,14 @@ from homcone.algebra._hypercomplex import (
 )
 from homcone.algebra._model import Model
 from homcone.algebra._nalgebra import NAlgebra
+from homcone.algebra._recipes import MAX_CONSTANTS, Forest
 from homcone.algebra._structure import Structure
 from homcone.algebra._symbols import numbered
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from homcone.graphs import EliminationForest
 
 __all__ = [
     "block_sparse",
@@ -47,7 +53,7 @@ __all__ = [
     "vinberg",
 ]
 
-_MAX_CONSTANTS = 2_000_000
+_MAX_ROWS = 100_000_000
 
 _alpha, _beta, _gamma = sympy.symbols("alpha beta gamma")
 
@@ -63,9 +69,9 @@ def _size(value: Any, name: str, least: int = 1) -> int:
 
 
 def _affordable(constants: int) -> None:
-    if constants > _MAX_CONSTANTS:
+    if constants > MAX_CONSTANTS:
         raise InputError(
-            f"this cone has more than {_MAX_CONSTANTS:,} structure constants; take smaller sizes"
+            f"this cone has more than {MAX_CONSTANTS:,} structure constants; take smaller sizes"
         )
 
 
@@ -95,8 +101,7 @@ def _from_tables(
 
 def orthant(n: int) -> Cone:
     """The nonnegative vectors (x_1, ..., x_n)."""
-    _affordable(n := _size(n, "n"))
-    return Cone._of(replace(_from_tables(n, {}, {}), variables=numbered("x", n)))
+    return Cone._made(Forest(_forest(0 * _indices(0, _size(n, "n")) - 1), vector=True))
 
 
 def lorentz(dim: int) -> Cone:
@@ -129,6 +134,8 @@ def hermitian(n: int, field: str = "C") -> Cone:
         raise InputError(f"the field must be 'R', 'C', 'H' or 'O', not {field!r}")
     if field == "O" and n > 3:
         raise InputError(f"octonion matrices form a homogeneous cone only up to order 3, not {n}")
+    if field == "R":
+        return Cone.from_graph(_forest(_chain(n)))
     weight = 2 ** "RCHO".index(field)
     _affordable(weight**2 * n**3 // 6)
     table = division_algebra(weight)
@@ -148,26 +155,25 @@ def dual_vinberg() -> Cone:
     return _from_lower({(0, 0): x[4], (1, 1): x[4], (2, 0): x[1], (2, 2): x[0], (3, 1): x[3], (3, 3): x[2]})
 
 
-def _ancestors(parents: Any) -> list[list[int]]:
-    """For each vertex of a forest, the path from it to its root."""
-    if not isinstance(parents, Sequence) or isinstance(parents, str) or not parents:
-        raise InputError("parents must be a list that gives each vertex its parent, or -1 for a root")
-    checked = [_size(parent, f"parents[{i}]", -1) for i, parent in enumerate(parents)]
-    paths, work = [], 0
-    for i in range(len(checked)):
-        path = [i]
-        while checked[path[-1]] not in (-1, path[-1]):
-            if checked[path[-1]] >= len(checked) or len(path) > len(checked):
-                raise InputError(f"parents[{path[-1]}] is out of range or on a cycle; vertices count from 0")
-            path.append(checked[path[-1]])
-        _affordable(work := work + len(path) ** 2 // 2)
-        paths.append(path)
-    return paths
+def _forest(parents: Any) -> EliminationForest:
+    from homcone.graphs import EliminationForest
+
+    forest = parents if isinstance(parents, EliminationForest) else EliminationForest(parents)
+    if not len(forest):
+        raise InputError("parents must give a parent to each of one or more vertices")
+    return forest
 
 
-def _pattern(paths: list[list[int]], stem: str, shift: int) -> dict[tuple[int, int], Expr]:
-    pairs = sorted((max(i, path[0]), min(i, path[0])) for path in paths for i in path)
-    return {(shift + i, shift + j): Symbol(f"{stem}_{i + 1}_{j + 1}") for i, j in pairs}
+def _indices(start: int, stop: int) -> np.ndarray:
+    import numpy as np
+
+    if stop - start > _MAX_ROWS:
+        raise InputError(f"this cone has more than {_MAX_ROWS:,} rows; take smaller sizes")
+    return np.arange(start, stop)
+
+
+def _chain(n: int) -> np.ndarray:
+    return (_indices(2, n + 2) % (n + 1)) - 1
 
 
 def sparse(parents: Sequence[int]) -> Cone:
@@ -175,7 +181,7 @@ def sparse(parents: Sequence[int]) -> Cone:
 
     ``parents[i]`` is the parent of vertex i, from 0, or -1 for a root.
     """
-    return _from_lower(_pattern(_ancestors(parents), "x", 0))
+    return Cone.from_graph(_forest(parents))
 
 
 def block_sparse(first: int, second: int) -> Cone:
@@ -213,8 +219,7 @@ def matrix_norm(rows: int, columns: int) -> Cone:
     The variables are alpha, the u_i_j row by row, and the v_i_j, i >= j, row by row.
     """
     rows, columns = _size(rows, "rows"), _size(columns, "columns")
-    _affordable(rows**2 * (rows + 3 * columns) // 6)
-    return sparse_matrix_norm([*range(1, rows), -1], [0] * columns)
+    return sparse_matrix_norm(_chain(rows), 0 * _indices(0, columns))  # type: ignore[arg-type]
 
 
 def sparse_matrix_norm(parents: Sequence[int] = (2, 2, -1), columns: Sequence[int] = (0, 1, 1, 0, 0)) -> Cone:
@@ -223,17 +228,13 @@ def sparse_matrix_norm(parents: Sequence[int] = (2, 2, -1), columns: Sequence[in
     Column j of U is free in row ``columns[j]`` and in that row's ancestors. The default is the
     paper's example.
     """
-    paths = _ancestors(parents)
-    if not isinstance(columns, Sequence) or isinstance(columns, str) or not columns:
-        raise InputError("columns must be a list that gives each column of U its first row")
-    starts = [_size(row, f"columns[{j}]", 0) for j, row in enumerate(columns)]
-    if max(starts) >= len(paths):
-        raise InputError(f"columns names row {max(starts)}, but the rows are 0 to {len(paths) - 1}")
-    _affordable(sum(len(paths[row]) ** 2 // 2 for row in starts))
-    lower = {(j, j): _alpha for j in range(len(starts))} | _pattern(paths, "v", len(starts))
-    for j, row in enumerate(starts):
-        lower |= {(len(starts) + i, j): Symbol(f"u_{i + 1}_{j + 1}") for i in paths[row]}
-    return _from_lower(lower)
+    import numpy as np
+
+    parent, starts = _forest(parents)._parent, np.asarray(columns, dtype=object)
+    if starts.ndim != 1 or not len(starts) or not all(is_integer(row) and 0 <= row < len(parent) for row in starts):
+        raise InputError(f"columns must give each column of U its first row, from 0 to {len(parent) - 1}")
+    parent = np.concatenate([starts.astype(int), parent])
+    return Cone._made(Forest(_forest(np.where(parent < 0, -1, parent + len(starts)))._canonical(), len(starts)))
 
 
 def clifford(k: int, copies: int = 1, opposite: int = 0) -> Cone:

@@ -105,7 +105,7 @@ def test_the_family_of_dimension_11():
         (lambda: catalog.hermitian(4, "O"), "up to order 3"),
         (lambda: catalog.hermitian(2, "Z"), "field"),
         (lambda: catalog.sparse([1, 0]), "cycle"),
-        (lambda: catalog.sparse_matrix_norm([-1], [1]), "row 1"),
+        (lambda: catalog.sparse_matrix_norm([-1], [1]), "from 0 to 0"),
     ],
 )
 def test_bad_sizes(make, message):

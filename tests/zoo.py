@@ -40,6 +40,7 @@ MAKERS = {
     "vinberg": catalog.vinberg,
     "dual_vinberg": catalog.dual_vinberg,
     "sparse": lambda: catalog.sparse([4, 0, 4, 0, -1, -1]),
+    "graph": lambda: hc.Cone.from_graph([("hub", "a"), ("hub", "b"), ("c", "b"), ("c", "hub")]),
     "block_sparse": lambda: catalog.block_sparse(2, 3),
     "rotated": lambda: catalog.rotated_quadratic(5),
     "non_sparse": lambda: catalog.non_sparse(2),

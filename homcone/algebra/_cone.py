@@ -16,7 +16,7 @@ from homcone.algebra._display import listing
 from homcone.algebra._field import is_integer
 from homcone.algebra._lmi import LMI
 from homcone.algebra._model import Model, read_values
-from homcone.algebra._naming import symmetric_name
+from homcone.algebra._recipes import Dual, Explicit, Forest, Product, Recipe, Renamed
 from homcone.algebra._points import Placement, read_point, transform
 from homcone.algebra._report import Check, Line, Printable
 from homcone.algebra._structure import Structure, structure_of
@@ -27,16 +27,19 @@ if TYPE_CHECKING:
     from homcone.algebra._forms.form import BilinearForm
     from homcone.algebra._forms.recursive import RothausLMI
     from homcone.algebra._forms.siegel import SiegelSteps
+    from homcone.graphs import EliminationForest
 
 __all__ = ["Cone"]
+
+_MOST_LISTED = 10_000
 
 
 class Cone(Printable):
     """A verified homogeneous cone in named variables. Cones are immutable.
 
-    Get one from :meth:`from_matrix`, :meth:`from_structure` or :mod:`homcone.catalog`. A point is a vector
-    in the order of ``variables``, a dict by variable, or a value of ``matrix``. Two cones are ``==`` when
-    they have the same variables, structure and coordinates.
+    Get one from :meth:`from_matrix`, :meth:`from_graph`, :meth:`from_structure` or :mod:`homcone.catalog`.
+    A point is a vector in the order of ``variables``, a dict by variable, or a value of ``matrix``. Two cones
+    are ``==`` when they have the same variables, structure and coordinates.
 
     Examples
     --------
@@ -50,16 +53,24 @@ class Cone(Printable):
     (3, 4)
     """
 
-    _model: Model
+    _recipe: Recipe
 
     def __init__(self, *_: Any, **__: Any) -> None:
-        raise InputError("make a cone with Cone.from_matrix, Cone.from_structure or homcone.catalog")
+        raise InputError("make a cone with Cone.from_matrix, from_graph, from_structure or homcone.catalog")
+
+    @staticmethod
+    def _made(recipe: Recipe) -> Cone:
+        cone = object.__new__(Cone)
+        cone._recipe = recipe
+        return cone
 
     @staticmethod
     def _of(model: Model) -> Cone:
-        cone = object.__new__(Cone)
-        cone._model = model
-        return cone
+        return Cone._made(Explicit(model))
+
+    @property
+    def _model(self) -> Model:
+        return self._recipe.model
 
     @staticmethod
     def from_matrix(matrix: Any, variables: Any = None, parameters: Any = ()) -> Cone:
@@ -87,27 +98,48 @@ class Cone(Printable):
             raise InputError(f"expected a homcone.Structure, not a {type(structure).__name__}")
         return Cone.from_matrix(structure, variables)
 
+    @staticmethod
+    def from_graph(graph: Any) -> Cone:
+        """The PSD matrices with the pattern of anything that :mod:`homcone.graphs` takes as a graph.
+
+        The variable x_i_j, i >= j, is the entry in rows i and j, counted from 1 in the order of the labels.
+        No symbol is made until one is asked for.
+
+        Raises
+        ------
+        VerificationError
+            If the pattern is not homogeneous chordal. ``report.obstruction`` shows why.
+        """
+        from homcone.algebra._patterns import graph_cone
+
+        return graph_cone(graph)
+
     # What it is
+
+    @property
+    def forest(self) -> EliminationForest | None:
+        """The elimination forest, if the cone was made from a pattern."""
+        return self._recipe.forest if isinstance(self._recipe, Forest) and not self._recipe.shared else None
 
     @property
     def variables(self) -> tuple[Symbol, ...]:
         """The symbols that name the entries of a point."""
-        return self._model.variables
+        return self._recipe.variables
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
         """The symbols that stand for constants. :meth:`subs` gives them values."""
-        return self._model.field.parameters
+        return self._recipe.parameters
 
     @property
     def dim(self) -> int:
         """The number of variables."""
-        return self._model.algebra.dim
+        return self._recipe.summary.dim
 
     @property
     def rank(self) -> int:
         """The number of diagonal blocks."""
-        return self._model.algebra.rank
+        return self._recipe.summary.rank
 
     @property
     def weights(self) -> dict[tuple[int, int], int]:
@@ -142,17 +174,17 @@ class Cone(Printable):
     @property
     def is_symmetric(self) -> bool:
         """Whether the cone is self-dual for some inner product."""
-        return symmetric_name(self._model.algebra) is not None
+        return self._recipe.summary.name is not None
 
     @property
     def name(self) -> str | None:
         """The name of the cone up to isomorphism, such as ``"Lorentz(5) × PSD(3)"``, if it is symmetric."""
-        return symmetric_name(self._model.algebra)
+        return self._recipe.summary.name
 
     @property
     def is_irreducible(self) -> bool:
         """Whether the cone is no product of two others."""
-        return len(self._model.algebra.components()) == 1
+        return self._recipe.summary.factors.total() == 1
 
     def factors(self) -> tuple[Cone, ...]:
         """The irreducible factors: in this cone's variables, or in new ones if a variable enters two."""
@@ -174,7 +206,7 @@ class Cone(Printable):
         ``pairing`` is ``"dot"`` for the dot product of points, or ``"trace"`` for the trace of the product
         of their values of ``matrix``. A dual for the trace pairing keeps that pairing for its own dual.
         """
-        return Cone._of(self._model.dual(pairing))
+        return Cone._made(self._recipe.dual(pairing))
 
     @staticmethod
     def product(*cones: Cone) -> Cone:
@@ -184,7 +216,7 @@ class Cone(Printable):
         """
         if not cones or not all(isinstance(cone, Cone) for cone in cones):
             raise InputError("a product needs one or more cones, each as an argument of its own")
-        return Cone._of(Model.product([cone._model for cone in cones]))
+        return Cone._made(Product.of([cone._recipe for cone in cones]))
 
     def __mul__(self, other: Cone) -> Cone:
         return Cone.product(self, other) if isinstance(other, Cone) else NotImplemented
@@ -202,7 +234,9 @@ class Cone(Printable):
         if len(symbols) != self.dim:
             raise InputError(f"the cone has {self.dim} variables, but there are {len(symbols)} names")
         as_symbols([*symbols, *self.parameters], "variables and parameters")
-        return Cone._of(replace(self._model, variables=symbols))
+        if isinstance(self._recipe, Explicit):
+            return Cone._of(replace(self._model, variables=symbols))
+        return Cone._made(Renamed(self._recipe, symbols))
 
     def subs(self, values: Mapping[Any, Any]) -> Cone:
         """The cone with ``values`` for some of its parameters, given by symbol or by name."""
@@ -318,17 +352,17 @@ class Cone(Printable):
         return siegel_steps(self)
 
     def describe(self) -> dict[str, Any]:
-        """The main facts about the cone, as JSON data."""
+        """The main facts about the cone, as JSON data. Past 10,000 variables, they are not listed."""
         return {
             "dim": self.dim,
             "rank": self.rank,
             "is_symmetric": self.is_symmetric,
             "name": self.name,
             "is_irreducible": self.is_irreducible,
-            "variables": [str(symbol) for symbol in self.variables],
+            "variables": [str(symbol) for symbol in self.variables] if self.dim <= _MOST_LISTED else None,
             "parameters": [str(symbol) for symbol in self.parameters],
-            "lmi_order": self._model.algebra.lmi_order,
-            "dual_lmi_order": self._model.algebra.dual_lmi_order,
+            "lmi_order": self._recipe.summary.lmi_order,
+            "dual_lmi_order": self._recipe.summary.dual_lmi_order,
         }
 
     def _facts(self) -> Iterator[str]:
@@ -337,7 +371,8 @@ class Cone(Printable):
         yield f"The cone has dimension {self.dim} and rank {self.rank}, and is {kind}."
         yield f"Its LMI has order {facts['lmi_order']}, and its dual's has order {facts['dual_lmi_order']}."
         parameters = f" Parameters: {listing(self.parameters)}." if self.parameters else ""
-        yield f"Variables: {listing(self.variables)}.{parameters}"
+        if facts["variables"]:
+            yield f"Variables: {listing(self.variables)}.{parameters}"
 
     def _lines(self) -> Iterator[Line]:
         yield from self._facts()
@@ -351,15 +386,15 @@ class Cone(Printable):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Cone):
             return NotImplemented
-        return self is other or self._model.same(other._model)
+        return self._recipe == other._recipe or (self.dim == other.dim and self._model.same(other._model))
 
     def __hash__(self) -> int:
         return hash((self.dim, self.rank))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (_saved.encode(self._model),)
+        return _unpickle, (_saved.encode(self._recipe),)
 
 
 def _unpickle(data: Any) -> Cone:
     """Stored pickles name this function and its module, so neither may move."""
-    return Cone._of(_saved.decode(data, check=False))
+    return Cone._made(_saved.decode(data, check=False))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy
@@ -30,10 +30,12 @@ def table(matrix: Any) -> list[list[str]]:
     return [[str(entry) for entry in row] for row in matrix.tolist()]
 
 
-def listing(items: Iterable[Any], most: int = 12) -> str:
+def listing(items: Iterable[Any], most: int = 12, show: Callable[[Any], str] = str) -> str:
     """The items with commas between, and the middle left out if there are many."""
-    texts = [str(item) for item in items]
-    return ", ".join(texts if len(texts) <= most else [*texts[: most - 2], "...", texts[-1]])
+    items = list(items)
+    if len(items) <= most:
+        return ", ".join(map(show, items))
+    return ", ".join([*map(show, items[: most - 2]), "...", show(items[-1])])
 
 
 def rows_name(rows: Iterable[int]) -> str:
@@ -48,15 +50,22 @@ def latex(expr: Any) -> str:
     return str(sympy.latex(expr, symbol_names=names))
 
 
+_SPECIAL = {"\\": r"\backslash ", "^": r"\hat{\ }", "~": r"\sim ", "×": r"\times ", ">=": r"\geq ", "^T": r"^\top "}
+_NOT_TEXT = re.compile(r"(\b[A-Za-z]+(?:_[A-Za-z0-9]+)+|\*\*[0-9]+|\^T|>=|[\\{}_^#$%&~×<>])")
+
+
+def _formula(part: str) -> str:
+    if part in _SPECIAL or part in "<>":
+        return _SPECIAL.get(part, part)
+    if part.startswith("**"):
+        return f"{{}}^{{{part[2:]}}}"
+    return latex_name(part) if len(part) > 1 else "\\" + part
+
+
 def latex_text(text: str) -> str:
-    """``text`` as words inside a formula. Special characters leave text mode, where renderers disagree."""
-    special = {"\\": r"\backslash ", "^": r"\hat{\ }", "~": r"\sim ", "×": r"\times ", "<": "<", ">": ">"}
-    parts = re.split(r"([\\{}_^#$%&~×<>])", text)
-    return "".join(
-        special.get(part, "\\" + part) if k % 2 else rf"\text{{{part}}}"
-        for k, part in enumerate(parts)
-        if part
-    )
+    """``text`` as words inside a formula. Subscripted names and special characters leave text mode."""
+    parts = enumerate(_NOT_TEXT.split(text))
+    return "".join(_formula(part) if k % 2 else rf"\text{{{part}}}" for k, part in parts if part)
 
 
 def latex_lines(lines: Iterable[str]) -> str:

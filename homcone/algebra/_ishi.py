@@ -21,7 +21,15 @@ from homcone.algebra._realization import Realization
 from homcone.algebra._sparse import Vector, add_to, dot, echelon, orthogonalize
 from homcone.algebra._subspace import Subspace
 
-__all__ = ["Blocks", "Failure"]
+__all__ = ["STATEMENTS", "Blocks", "Failure"]
+
+STATEMENTS = {
+    "P1": "each diagonal block is a multiple of the identity",
+    "direct sum": "the blocks take their values independently",
+    "P2": "A A^T is a multiple of the identity for A in V_ij, i > j",
+    "P3": "A B^T is in V_ij for A in V_ik and B in V_jk, i > j > k",
+    "P4": "A B is in V_ik for A in V_ij and B in V_jk, i > j > k",
+}
 
 Entry = tuple[int, int]
 

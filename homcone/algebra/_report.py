@@ -202,6 +202,7 @@ class Report(Printable):
     cone : the :class:`Cone`, or ``None``.
     blocks : the rows of each block, counted from 0, in the order in which the axioms were checked.
     variables, parameters : the symbols of the input.
+    obstruction : for a sparsity pattern that is not homogeneous, four vertices or rows that induce P4 or C4.
     """
 
     holds: bool | None
@@ -214,6 +215,7 @@ class Report(Printable):
     blocks: tuple[tuple[int, ...], ...] = ()
     variables: tuple[Symbol, ...] = ()
     parameters: tuple[Symbol, ...] = ()
+    obstruction: tuple[Any, ...] | None = None
 
     @property
     def order(self) -> tuple[int, ...]:
@@ -236,7 +238,7 @@ class Report(Printable):
         if self.cone is not None:
             yield from self.cone._facts()
         if self.blocks:
-            yield f"Blocks, by their rows: {listing(map(rows_name, self.blocks))}."
+            yield f"Blocks, by their rows: {listing(self.blocks, show=rows_name)}."
         yield ""
         yield from check_lines(self.checks, self.degenerate)
 
@@ -257,6 +259,7 @@ class Report(Printable):
             "degenerate": [case.to_dict() for case in self.degenerate],
             "cone": None if self.cone is None else self.cone.describe(),
             "blocks": [[p + 1 for p in rows] for rows in self.blocks],
+            "obstruction": self.obstruction and [v + 1 if self.variables else v for v in self.obstruction],
             "reordered": self.reordered,
             "variables": [str(symbol) for symbol in self.variables],
             "parameters": [str(symbol) for symbol in self.parameters],

@@ -5,204 +5,110 @@ Stored cones must open in every later release, so a change here needs a new vers
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import sympy
-from sympy import Expr, Symbol
 
 from homcone._errors import InputError
-from homcone.algebra._axioms import defects
-from homcone.algebra._closure import realizes
-from homcone.algebra._field import Field, Scalar
-from homcone.algebra._model import Model
-from homcone.algebra._nalgebra import NAlgebra
-from homcone.algebra._realization import Realization
-from homcone.algebra._sparse import Vector, invert
+from homcone.algebra._recipes import Dual, Explicit, Forest, Product, Recipe, Renamed
+from homcone.algebra._saved_model import Reader, decode_symbol, encode_model, encode_symbol, read_index
 from homcone.algebra._symbols import as_symbols
 
-__all__ = ["FORMAT", "VERSION", "decode", "encode"]
+__all__ = ["decode", "encode"]
 
 FORMAT = "homcone.cone"
 VERSION = 1
 
-_MAX_EXPONENT = 1000
-_MAX_DEPTH = 50
+
+def encode(recipe: Recipe, json: bool = False) -> dict[str, Any]:
+    """``recipe`` as data. For ``json``, the labels of a forest must be such that JSON can hold them."""
+    return {"format": FORMAT, "version": VERSION, **_encode(recipe, json)}
 
 
-def _encode_number(expr: Expr) -> Any:
-    if expr.is_Rational:
-        return str(expr)
-    if expr.is_Symbol:
-        return ["parameter", expr.name]
-    if expr.is_Add or expr.is_Mul:
-        return ["sum" if expr.is_Add else "product", *map(_encode_number, expr.args)]
-    if expr.is_Pow:
-        return ["power", _encode_number(expr.base), str(expr.exp)]
-    polynomial = sympy.minimal_polynomial(expr, polys=True)
-    distances = [abs((root - expr).evalf(60)) for root in polynomial.real_roots()]
-    return ["root", [str(c) for c in polynomial.all_coeffs()], distances.index(min(distances))]
+def _json_label(label: Any) -> Any:
+    label = label.item() if hasattr(label, "item") else label
+    if isinstance(label, tuple):
+        return [_json_label(part) for part in label]
+    if not isinstance(label, str | int | float):
+        raise InputError(f"the vertex label {label!r} cannot be saved; use strings, numbers or tuples of them")
+    return label
 
 
-def _encode_symbol(symbol: Symbol) -> Any:
-    assumptions = symbol.assumptions0
-    return symbol.name if len(assumptions) == 1 else {"name": symbol.name, "assumptions": assumptions}
+def _label(item: Any) -> Any:
+    return tuple(map(_label, item)) if isinstance(item, list) else item
 
 
-def encode(model: Model) -> dict[str, Any]:
-    """``model`` as JSON data. Each distinct number stands once, in ``numbers``, and is used by its index."""
-    algebra = model.algebra
-    numbers: dict[Expr, int] = {}
-
-    def number(value: Scalar) -> int:
-        return numbers.setdefault(model.field.expr(value), len(numbers))
-
-    def matrix(realization: Realization | None) -> Any:
-        if realization is None:
-            return None
-        entries = [[*at, c, number(v)] for at, form in realization.entries.items() for c, v in form.items()]
-        return {"blocks": list(realization.block), "entries": entries}
-
-    body = {
-        "rank": algebra.rank,
-        "positions": [list(position) for position in algebra.positions],
-        "norms": [number(norm) for norm in algebra.norms],
-        "products": [[a, b, c, number(value)] for a, b, c, value in algebra.terms],
-        "coordinates": [[c, k, number(v)] for c, row in enumerate(model.forward) for k, v in row.items()],
-        "matrix": matrix(model.typed),
-        "dual_matrix": matrix(model.dual_typed),
-        "trace_weights": model.inherited_trace and [number(weight) for weight in model.inherited_trace],
-    }
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        "variables": [_encode_symbol(symbol) for symbol in model.variables],
-        "parameters": [_encode_symbol(symbol) for symbol in model.field.parameters],
-        "numbers": [_encode_number(expr) for expr in numbers],
-        **body,
-    }
+def _encode(recipe: Recipe, json: bool) -> dict[str, Any]:
+    match recipe:
+        case Dual(inner, pairing):
+            return {"kind": "dual", "pairing": pairing, "cone": _encode(inner, json)}
+        case Renamed(inner, names):
+            return {"kind": "renamed", "variables": [encode_symbol(s) for s in names], "cone": _encode(inner, json)}
+        case Product(parts):
+            distinct = {id(part): part for part in parts}
+            index = {key: k for k, key in enumerate(distinct)}
+            cones = [_encode(part, json) for part in distinct.values()]
+            return {"kind": "product", "cones": cones, "factors": [index[id(part)] for part in parts]}
+        case Forest(forest, shared, vector):
+            labels: Any = forest.labels
+            if isinstance(labels, range) and labels.step == 1:
+                labels = labels.start
+            else:
+                labels = list(map(_json_label, labels) if json else labels)
+            return {"kind": "forest", "shared": shared, "vector": vector, "labels": labels, "parents": forest._parent.tolist()}
+    return {"kind": "structure", **encode_model(recipe.model)}
 
 
-def _rational(text: Any) -> Expr:
-    if not (isinstance(text, str) and re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text)):
-        raise ValueError(f"{text!r} is not a fraction")
-    return sympy.Rational(*map(int, text.split("/")))
+def _forest(reader: Reader) -> Forest:
+    from homcone.graphs import EliminationForest
+
+    forest = EliminationForest(reader["parents"])
+    size, labels = len(forest), reader["labels"]
+    labels = range(labels, labels + size) if isinstance(labels, int) else tuple(map(_label, labels))
+    if not size or len(labels) != size or (isinstance(labels, tuple) and len(set(labels)) != size):
+        raise ValueError("there must be a label of its own for each of one or more vertices")
+    shared = read_index(reader["shared"], size)
+    if (forest._size[forest._position[:shared]] > 1).any() or (forest._parent[:shared] < 0).any():
+        raise ValueError("a shared vertex is no leaf, or is a root")
+    if (vector := bool(reader["vector"])) and forest.nnz > size:
+        raise ValueError("a vector has no edges")
+    return Forest(EliminationForest._of(forest._parent, labels)._canonical(), shared, vector)
 
 
-def _decode_number(item: Any, parameters: Mapping[str, Symbol], depth: int = 0, power: int = 1) -> Expr:
-    if depth > _MAX_DEPTH:
-        raise ValueError("a number is nested too deeply")
-    match item:
-        case ["parameter", str(name)] if name in parameters:
-            return parameters[name]
-        case ["sum" | "product" as operation, *parts]:
-            values = (_decode_number(part, parameters, depth + 1, power) for part in parts)
-            return sympy.Add(*values) if operation == "sum" else sympy.Mul(*values)
-        case ["power", base, text]:
-            exponent = _rational(text)
-            power *= max(abs(exponent.p), exponent.q)
-            value = _decode_number(base, parameters, depth + 1, power) if power <= _MAX_EXPONENT else None
-            if value is None or value == 0:
-                raise ValueError("a power has too large an exponent, or the base 0")
-            return value**exponent
-        case ["root", list(coefficients), int(index)] if 2 < len(coefficients) < 100:
-            return sympy.Poly([_rational(c) for c in coefficients], Symbol("x")).real_roots()[index]
-    return _rational(item)
+def _decode(data: Any, check: bool) -> Recipe:
+    reader = Reader(data)
+    try:
+        match reader["kind"]:
+            case "structure":
+                return Explicit(reader.model(check))
+            case "forest":
+                return _forest(reader)
+            case "dual":
+                return _decode(reader["cone"], check).dual(reader["pairing"])
+            case "product":
+                cones = [_decode(item, check) for item in reader["cones"]]
+                return Product.of([cones[read_index(k, len(cones))] for k in reader["factors"]])
+            case "renamed":
+                inner, names = _decode(reader["cone"], check), tuple(map(decode_symbol, reader["variables"]))
+                if len(as_symbols([*names, *inner.parameters], "names")) != inner.summary.dim + len(inner.parameters):
+                    raise ValueError("there must be a name for each variable")
+                return Renamed(inner, names)
+        raise ValueError("this kind is unknown")
+    except _Damaged:
+        raise
+    except KeyError as error:
+        raise _Damaged(f'the saved cone is damaged in "{reader.part}": {error} is missing') from None
+    except (ValueError, TypeError, AttributeError, IndexError, RecursionError, sympy.PolynomialError) as error:
+        raise _Damaged(f'the saved cone is damaged in "{reader.part}": {error}') from None
 
 
-def _decode_symbol(item: Any) -> Symbol:
-    if isinstance(item, str):
-        return Symbol(item)
-    return Symbol(item["name"], **{key: bool(value) for key, value in item["assumptions"].items()})
+class _Damaged(InputError):
+    """An error that already names its place."""
 
 
-def _index(value: Any, size: int) -> int:
-    if type(value) is not int or not 0 <= value < size:
-        raise ValueError(f"{value!r} is not an index below {size}")
-    return value
-
-
-class _Reader:
-    """Reads one part of the data after another; ``part`` is the one to blame for an error."""
-
-    def __init__(self, data: Mapping[str, Any]) -> None:
-        self.data, self.part = data, ""
-
-    def __getitem__(self, part: str) -> Any:
-        self.part = part
-        return self.data[part]
-
-    def _number(self, index: Any) -> Scalar:
-        value = self.numbers[_index(index, len(self.numbers))]
-        if not value:
-            raise ValueError("a zero is stored")
-        return value
-
-    def _positive(self, indices: Any, dim: int) -> tuple[Scalar, ...]:
-        values = tuple(map(self._number, indices))
-        if len(values) != dim or any(self.field.is_constant(v) and self.field.sign(v) < 0 for v in values):
-            raise ValueError("it must hold a positive number for each variable")
-        return values
-
-    def _algebra(self, dim: int, check: bool) -> NAlgebra:
-        rank = _index(self["rank"], dim + 1)
-        positions = tuple((_index(i, rank), _index(j, i + 1)) for i, j in self["positions"])
-        if len(positions) != dim or sorted(i for i, j in positions if i == j) != list(range(max(rank, 1))):
-            raise ValueError("it must hold one position for each variable, and each diagonal block once")
-        norms = self._positive(self["norms"], dim)
-        if any(norm - self.field.one for norm, (i, j) in zip(norms, positions, strict=True) if i == j):
-            raise ValueError("a diagonal norm is not 1")
-        terms = tuple(
-            (_index(a, dim), _index(b, dim), _index(c, dim), self._number(v))
-            for a, b, c, v in self["products"]
-        )
-        for a, b, c, _ in terms:
-            (i, j), (middle, k) = positions[a], positions[b]
-            if not i > j == middle > k or positions[c] != (i, k):
-                raise ValueError(f"the product {[a, b, c]} does not respect the blocks")
-        if len({term[:3] for term in terms}) != len(terms):
-            raise ValueError("a product is repeated")
-        algebra = NAlgebra(self.field, rank, positions, norms, terms)
-        for axiom, _, _ in defects(algebra) if check else ():
-            raise ValueError(f"{axiom} fails")
-        return algebra
-
-    def _realization(self, part: str, algebra: NAlgebra, check: bool) -> Realization | None:
-        if self[part] is None:
-            return None
-        block = tuple(_index(i, algebra.rank) for i in self[part]["blocks"])
-        entries: dict[tuple[int, int], Vector] = {}
-        for p, q, c, value in self[part]["entries"]:
-            at = _index(p, len(block)), _index(q, len(block))
-            entries.setdefault(at, {})[_index(c, algebra.dim)] = self._number(value)
-        realization = Realization(block, entries)
-        if check and not realizes(algebra, realization):
-            raise ValueError("it is not a matrix of this cone")
-        return realization
-
-    def model(self, check: bool) -> Model:
-        parameters = [_decode_symbol(item) for item in self["parameters"]]
-        variables = tuple(_decode_symbol(item) for item in self["variables"])
-        as_symbols([*variables, *parameters], "variables and parameters")
-        numbers = [_decode_number(item, {p.name: p for p in parameters}) for item in self["numbers"]]
-        self.field = Field.of(numbers, parameters)
-        self.numbers = [self.field.element(number) for number in numbers]
-        dim = len(variables)
-        algebra = self._algebra(dim, check)
-        forward: tuple[Vector, ...] = tuple({} for _ in range(dim))
-        for c, k, value in self["coordinates"]:
-            forward[_index(c, dim)][_index(k, dim)] = self._number(value)
-        if check and invert(forward, self.field) is None:
-            raise ValueError("the change of coordinates is singular")
-        typed = self._realization("matrix", algebra, check)
-        dual_typed = self._realization("dual_matrix", algebra.dual(), check)
-        trace = None if self["trace_weights"] is None else self._positive(self["trace_weights"], dim)
-        return Model(algebra, variables, forward, typed, dual_typed, trace)
-
-
-def decode(data: Any, check: bool = True) -> Model:
-    """The model that ``data`` stores. With ``check`` it is verified again, so that no edit goes unseen."""
+def decode(data: Any, check: bool = True) -> Recipe:
+    """The recipe that ``data`` stores. With ``check`` it is verified again, so that no edit goes unseen."""
     if not isinstance(data, Mapping) or data.get("format") != FORMAT:
         raise InputError(f'this is not a saved cone: it lacks "format": "{FORMAT}"')
     if data.get("version") != VERSION:
@@ -210,10 +116,4 @@ def decode(data: Any, check: bool = True) -> Model:
             f"the cone was saved in format version {data.get('version')!r}, and this homcone reads version "
             f"{VERSION}; upgrade homcone"
         )
-    reader = _Reader(data)
-    try:
-        return reader.model(check)
-    except KeyError as error:
-        raise InputError(f'the saved cone is damaged in "{reader.part}": {error} is missing') from None
-    except (ValueError, TypeError, AttributeError, IndexError, sympy.PolynomialError) as error:
-        raise InputError(f'the saved cone is damaged in "{reader.part}": {error}') from None
+    return _decode(data, check)

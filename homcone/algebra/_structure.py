@@ -145,7 +145,7 @@ def judge_structure(structure: Structure, variables: Any, parameters: Any) -> tu
     constants = _read_products(structure, blocks)
     numbers = {*constants.values(), *(entry for gram in grams.values() for entry in gram.values())}
     present = natural_order({symbol for number in numbers for symbol in number.free_symbols})
-    scalars = Field.of(numbers, [*as_symbols(parameters or (), "parameters", present), *present])
+    scalars = Field.of(numbers, [*as_symbols(parameters, "parameters", present), *present])
     judge = Judge(scalars, STATEMENTS)
 
     basis: list[tuple[Vector, Vector, Scalar]] = []

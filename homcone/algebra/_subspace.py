@@ -11,13 +11,13 @@ import sympy
 from sympy import Expr, Symbol
 
 from homcone._errors import InputError
-from homcone.algebra._field import Field
+from homcone.algebra._field import RATIONALS, Field
 from homcone.algebra._functions import is_zero
 from homcone.algebra._sources import entry_name, explicit
 from homcone.algebra._sparse import Vector, add_to, relations
 from homcone.algebra._symbols import as_symbols, natural_order
 
-__all__ = ["Subspace", "at_entry", "read_linear", "read_subspace"]
+__all__ = ["Subspace", "at_entry", "pattern_subspace", "read_linear", "read_subspace"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,13 @@ class Subspace:
     @property
     def order(self) -> int:
         return int(self.matrix.rows)
+
+
+def pattern_subspace(order: int, cells: Mapping[tuple[int, int], int], variables: tuple[Symbol, ...]) -> Subspace:
+    """The matrices that have variable ``cells[p, q]`` in each of these entries of the lower triangle."""
+    both = {at: variables[k] for (p, q), k in cells.items() for at in ((p, q), (q, p))}
+    entries = {at: {k: RATIONALS.one} for at, k in cells.items()}
+    return Subspace(sympy.Matrix.from_dok(order, order, both), variables, RATIONALS, entries)
 
 
 def _coefficients(expr: Expr, index: Mapping[Symbol, int]) -> dict[int, Expr] | None:

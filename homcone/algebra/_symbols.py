@@ -27,6 +27,8 @@ def natural_order(symbols: Iterable[Symbol]) -> tuple[Symbol, ...]:
 def as_symbols(items: Any, what: str, known: Iterable[Symbol] = ()) -> tuple[Symbol, ...]:
     """Distinct symbols from symbols, names, or one string of names. A name in ``known`` means that symbol."""
     by_name: Mapping[str, Symbol] = {symbol.name: symbol for symbol in known}
+    if items is None:
+        return ()
     if isinstance(items, str):
         items = items.replace(",", " ").split()
     elif isinstance(items, set | frozenset):

@@ -9,13 +9,13 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, MatrixBase, Symbol
 
 from homcone._errors import InputError
 from homcone.algebra._cone import Cone
 from homcone.algebra._display import listing, rows_name
 from homcone.algebra._field import Field, Scalar, exact
-from homcone.algebra._ishi import Blocks
+from homcone.algebra._ishi import STATEMENTS, Blocks
 from homcone.algebra._judge import Judge, Verdict
 from homcone.algebra._lmi import LMI
 from homcone.algebra._report import Report, equations
@@ -26,13 +26,9 @@ from homcone.algebra._witness import diagonal_witness, product_witness, tie_witn
 
 __all__ = ["verify"]
 
-STATEMENTS = {
-    "P1": "each diagonal block is a multiple of the identity",
-    "direct sum": "the blocks take their values independently",
-    "P2": "A A^T is a multiple of the identity for A in V_ij, i > j",
-    "P3": "A B^T is in V_ij for A in V_ik and B in V_jk, i > j > k",
-    "P4": "A B is in V_ik for A in V_ij and B in V_jk, i > j > k",
-}
+# The report on a larger cone lists no blocks, so that a lazy one stays so.
+_LARGEST_RESTATED = 2000
+
 
 
 def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
@@ -43,7 +39,8 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
     source
         A symmetric SymPy matrix that is linear in its variables; a ``BlockMatrix`` of ``MatrixSymbol``
         blocks; a list of basis matrices; a dict that maps (i, j) to a basis of the block V_ij; a
-        :class:`Structure`, which is checked against its own three axioms; or a :class:`Cone`.
+        :class:`Structure`, which is checked against its own three axioms; a :class:`Cone`; or a sparsity
+        pattern, as a NetworkX graph, a SciPy sparse matrix or an object of :mod:`homcone.graphs`.
     variables
         Symbols or names, in the order that points have. The default is the natural order of the names.
     parameters
@@ -61,7 +58,8 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
     >>> report.homogeneous, report.order, report.cone.rank
     (True, (1, 2, 0), 3)
 
-    The axioms are sufficient but not necessary, so a failure leaves the question open.
+    The axioms are sufficient but not necessary, so a failure leaves the question open, except for a
+    sparsity pattern.
 
     >>> report = hc.verify(hc.parse_matrix("[a b c; b c d; c d e]"))
     >>> report.holds, report.homogeneous
@@ -82,6 +80,12 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
         cone = Cone._of(model) if verdict.holds else None
         summary = _summary(verdict, "The three axioms", "", "Products define a cone only where they do.")
         return _report(verdict, summary, cone, (), model.variables, model.field)
+    if _is_graph(source):
+        from homcone.algebra._patterns import verify_graph
+
+        if variables is not None or parameters:
+            raise InputError("a graph has no variables or parameters; Cone.rename changes its cone's names")
+        return verify_graph(source)
     subspace = read_subspace(source, variables, parameters)
     blocks = Blocks(subspace)
     verdict = _judge(blocks).verdict(partial(_holds_at, subspace))
@@ -93,7 +97,21 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
         "The axioms are only sufficient, so the cone may still be homogeneous.",
     )
     cone = Cone._of(blocks.model()) if verdict.holds else None
-    return _report(verdict, summary, cone, tuple(map(tuple, blocks.rows)), subspace.variables, subspace.field)
+    report = _report(verdict, summary, cone, tuple(map(tuple, blocks.rows)), subspace.variables, subspace.field)
+    if report.holds is False:
+        from homcone.algebra._patterns import refute_pattern
+
+        return refute_pattern(report, subspace)
+    return report
+
+
+def _is_graph(source: Any) -> bool:
+    """A SymPy matrix is none, and is told without loading SciPy."""
+    if isinstance(source, MatrixBase | list | tuple):
+        return False
+    from homcone.graphs._pattern import is_graph
+
+    return is_graph(source)
 
 
 def _summary(verdict: Verdict, axioms: str, order: str, caveat: str) -> str:
@@ -133,6 +151,9 @@ def _report(
 
 def _report_on_cone(cone: Cone) -> Report:
     """A cone exists only once it is verified, so this restates what is known."""
+    if cone.dim > _LARGEST_RESTATED and not cone.parameters:
+        checks = {name: Check(name, statement, True) for name, statement in STATEMENTS.items()}
+        return Report(True, True, "P1-P4 hold for its matrix.", checks, cone=cone)
     model = cone._model
     rows = defaultdict(list)
     for p, i in enumerate(model.realization.block):

@@ -11,7 +11,7 @@ import typer
 
 __all__ = [
     "AsJson",
-    "ConeArgument",
+    "ConeArgument", "Kind",
     "Parameters",
     "Status",
     "Values",
@@ -49,6 +49,12 @@ Parameters = Annotated[
 Values = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A value for a parameter. May be repeated."),
+]
+Kind = Annotated[
+    str | None,
+    typer.Option(
+        "--as", metavar="KIND", help="Read the file as matrix, edges, matrix-market, graphml, graph6 or sdpa."
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import homcone as hc
-from homcone.cli._common import AsJson, ConeArgument, Parameters, Values, Variables, show_json
+from homcone.cli._common import AsJson, ConeArgument, Kind, Parameters, Values, Variables, show_json
 
 __all__ = ["lmi"]
 
@@ -31,6 +31,7 @@ def lmi(
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")
     ] = None,
+    kind: Kind = None,
     variables: Variables = None,
     parameters: Parameters = None,
     values: Values = None,
@@ -39,9 +40,9 @@ def lmi(
     """Write a matrix that is positive semidefinite exactly on a cone, or on its dual."""
     if shadow and normal_form:
         raise hc.InputError("a lifted LMI has no normal form; give --shadow or --normal-form, not both")
-    from homcone.cli._source import cone_of, names
+    from homcone.cli._source import Source, cone_of, names
 
-    result = cone_of(cone, variables, parameters, values)
+    result = cone_of(Source(cone, kind, variables, parameters, values))
     if dual:
         result = result.dual(pairing)
     if rename:

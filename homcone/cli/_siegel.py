@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import homcone as hc
-from homcone.cli._common import AsJson, ConeArgument, Parameters, Status, Values, Variables, show, show_json
+from homcone.cli._common import AsJson, ConeArgument, Kind, Parameters, Status, Values, Variables, show, show_json
 
 __all__ = ["siegel"]
 
@@ -25,6 +25,7 @@ def siegel(
         str | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write the extended cone: its LMI, or .json."),
     ] = None,
+    kind: Kind = None,
     variables: Variables = None,
     parameters: Parameters = None,
     values: Values = None,
@@ -34,15 +35,15 @@ def siegel(
 
     With --form it exits with 0 if the form is homogeneous, 1 if not, 2 for bad input and 3 for undecided.
     """
-    from homcone.cli._source import cone_of, form_of
+    from homcone.cli._source import Source, cone_of, form_of
 
     if form is None:
         if output:
             raise hc.InputError("--output writes the cone that a form extends; give --form too")
-        steps = cone_of(cone, variables, parameters, values).siegel_steps()
+        steps = cone_of(Source(cone, kind, variables, parameters, values)).siegel_steps()
         show_json(steps.to_dict()) if as_json else _print([steps], format)
         return
-    bilinear = form_of(cone, form, variables, parameters, values)
+    bilinear = form_of(Source(cone, kind, variables, parameters, values), form)
     report = bilinear.verify()
     extended = hc.siegel_cone(bilinear) if report.holds else None
     if extended is not None and output:

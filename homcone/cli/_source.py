@@ -7,17 +7,18 @@ import inspect
 import os
 import re
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
 import homcone as hc
 from homcone.algebra._symbols import natural_order
-from homcone.formats._files import MAX_FILE_BYTES
+from homcone.formats._files import MAX_FILE_BYTES, read_bytes
+from homcone.formats import _io
 from homcone.formats._io import naming
 from homcone.formats._text import canonical_name, parse_expression
 
-__all__ = ["cone_of", "form_of", "from_catalog", "load", "names", "report_on", "usage"]
+__all__ = ["Source", "cone_of", "form_of", "from_catalog", "load", "names", "pattern_of", "report_on", "usage"]
 
 Values = dict[sympy.Symbol, sympy.Expr]
 
@@ -61,15 +62,31 @@ def from_catalog(spec: str) -> hc.Cone:
     return cone
 
 
-def load(source: str) -> Any:
+def load(source: str, kind: str | None = None, prefer: str | None = None) -> Any:
     """What ``source`` holds. A file comes before a catalog name."""
     if source == "-":
-        with naming("standard input"):
-            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-            if len(data) > MAX_FILE_BYTES:
-                raise hc.InputError(f"it is longer than the limit of {MAX_FILE_BYTES:,} bytes")
-            return hc.loads(data)
-    return hc.read(source) if os.path.lexists(source) else from_catalog(source)
+        data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+    elif os.path.lexists(source):
+        data = read_bytes(source)
+    else:
+        return from_catalog(source)
+    with naming(_place(source)):
+        if len(data) > MAX_FILE_BYTES:
+            raise hc.InputError(f"it is longer than the limit of {MAX_FILE_BYTES:,} bytes")
+        return _io.load(data, kind, prefer, name=source)
+
+
+def pattern_of(source: str, kind: str | None) -> Any:
+    """The pattern of a file, or of the matrix of a cone."""
+    item = load(source, kind, "pattern")
+    if isinstance(item, hc.Cone):
+        return item.forest or hc.graphs.Pattern(item.matrix)
+    with naming(_place(source)):
+        pattern = hc.graphs.Pattern(item)
+    if isinstance(item, sympy.MatrixBase):
+        # People count the rows of what they typed from 1.
+        return hc.graphs.Pattern.from_indices(*pattern.to_scipy().nonzero(), range(1, len(pattern) + 1))
+    return pattern
 
 
 def names(texts: list[str]) -> list[str]:
@@ -98,11 +115,7 @@ def _prepared(matrix: Any, parameters: list[str], values: Values) -> tuple[sympy
 
 def _check_names(items: list[Any], parameters: list[str], values: Values) -> None:
     """Each name in an option must be one that some input has."""
-    known = {
-        str(s)
-        for item in items
-        for s in (item.parameters if isinstance(item, hc.Cone) else item.free_symbols)
-    }
+    known = {str(s) for item in items for s in getattr(item, "free_symbols", getattr(item, "parameters", ()))}
     for name in (*parameters, *map(str, values)):
         if name not in known:
             raise hc.InputError(
@@ -114,7 +127,7 @@ def _verify(
     source: str, item: Any, variables: str | None, parameters: list[str], values: Values
 ) -> hc.Report:
     with naming(_place(source)):
-        if not isinstance(item, hc.Cone):
+        if isinstance(item, sympy.MatrixBase):
             matrix, remaining = _prepared(item, parameters, values)
             # A value may make a variable vanish, which must not go unnoticed.
             constants = {*map(str, (*getattr(item, "parameters", ()), *values)), *parameters}
@@ -122,7 +135,9 @@ def _verify(
             order = names([variables]) if variables else getattr(item, "variables", None) or natural
             return hc.verify(matrix, order, remaining)
         if variables:
-            raise hc.InputError("this cone has its own order of variables; leave --variables out")
+            raise hc.InputError("this input has its own order of variables; leave --variables out")
+        if not isinstance(item, hc.Cone):
+            return hc.verify(item)
         own = {
             p.name: values[sympy.Symbol(p.name)] for p in item.parameters if sympy.Symbol(p.name) in values
         }
@@ -139,28 +154,33 @@ def _verified(source: str, report: hc.Report) -> hc.Cone:
     return report.cone
 
 
-def report_on(
-    source: str, variables: str | None, parameters: list[str] | None, assignments: list[str] | None
-) -> hc.Report:
-    """The verification of ``source``, under the options that every command has."""
-    item, declared, values = load(source), names(parameters or []), _values(assignments or [])
+class Source(NamedTuple):
+    """The argument that names a cone, with the options that every command has for it."""
+
+    name: str
+    kind: str | None
+    variables: str | None
+    parameters: list[str] | None
+    assignments: list[str] | None
+
+
+def report_on(source: Source) -> hc.Report:
+    item = load(source.name, source.kind)
+    declared, values = names(source.parameters or []), _values(source.assignments or [])
     _check_names([item], declared, values)
-    return _verify(source, item, variables, declared, values)
+    return _verify(source.name, item, source.variables, declared, values)
 
 
-def cone_of(
-    source: str, variables: str | None, parameters: list[str] | None, assignments: list[str] | None
-) -> hc.Cone:
-    return _verified(source, report_on(source, variables, parameters, assignments))
+def cone_of(source: Source) -> hc.Cone:
+    return _verified(source.name, report_on(source))
 
 
-def form_of(
-    source: str, path: str, variables: str | None, parameters: list[str] | None, assignments: list[str] | None
-) -> hc.BilinearForm:
+def form_of(options: Source, path: str) -> hc.BilinearForm:
     """The form in the file ``path`` on the cone ``source``. Parameters and their values apply to both."""
+    source, kind, variables, parameters, assignments = options
     if source == path == "-":
         raise hc.InputError("the cone and the form cannot both come from standard input")
-    item, quadratic = load(source), load(path) if path == "-" else hc.read(path)
+    item, quadratic = load(source, kind), load(path) if path == "-" else hc.read(path)
     if not isinstance(quadratic, sympy.MatrixBase):
         raise hc.InputError(f"{_place(path)}: a form must be a matrix or a row of entries")
     declared, values = names(parameters or []), _values(assignments or [])

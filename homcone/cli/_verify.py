@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 import homcone as hc
-from homcone.cli._common import AsJson, ConeArgument, Parameters, Status, Values, Variables, show, show_json
+from homcone.cli._common import AsJson, ConeArgument, Kind, Parameters, Status, Values, Variables, show, show_json
 
 __all__ = ["verify"]
 
 
 def verify(
     cone: ConeArgument,
+    kind: Kind = None,
     variables: Variables = None,
     parameters: Parameters = None,
     values: Values = None,
@@ -25,9 +26,9 @@ def verify(
 
     Exits with 0 for homogeneous, 1 for not homogeneous, 2 for bad input and 3 for undecided.
     """
-    from homcone.cli._source import report_on
+    from homcone.cli._source import Source, report_on
 
-    report = report_on(cone, variables, parameters, values)
+    report = report_on(Source(cone, kind, variables, parameters, values))
     if save and report.cone is not None:
         hc.write(report.cone, save, "json")
     elif save:

@@ -196,7 +196,7 @@ def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | No
     if objective is not None and format != "sdpa":
         raise InputError(f"only an SDPA file has an objective, and the format is {format}")
     if isinstance(item, Cone) and format == "json":
-        text = _json(_saved.encode(item._recipe))
+        text = _json(_saved.encode(item._recipe, json=True))
     elif isinstance(item, Cone | LMI) and format != "json":
         lmi = item.lmi() if isinstance(item, Cone) else item
         if format in NOTATIONS:

@@ -103,6 +103,7 @@ def test_example_6_5():
         (PSD2, [u**2 - v**2, u * v, v**2 - u**2], (False, None, None)),
         (PSD2, [u**2 - v**2, u**2 - u * v, 0], (False, False, None)),
         (PSD2, [u**2 + w**2, u * v + v * w, v**2], (False, True, None)),
+        (VINBERG, [v**2, v * w - u * v / 1000, 0, 0, u**2 + w**2], (False, True, None)),
         (catalog.orthant(2), [u**2, u**2 + v**2], (True, True, None)),
         # Negative only in a thin region, far from every small integer vector.
         (PSD2, [(7 * u - 3 * v) ** 2 + u**2 / 10**4, u**2 / 50, u**2], (False, True, None)),
@@ -174,6 +175,10 @@ def test_parameters():
     assert (report.holds, report.conditions) == (None, ()) and (p, True) in [
         (c.polynomial, c.holds) for c in report.degenerate
     ]
+    report = hc.BilinearForm(PSD2, [0, p**2 * u**2, v**2], parameters="p").verify()
+    assert report.checks["property 4"].holds and [case.polynomial for case in report.degenerate] == [p]
+    assert hc.BilinearForm(RAY, p * u * v, parameters=np.array([p])).verify().holds is False
+    assert catalog.family11().basic_form(0).generates_cone is True
     steps = catalog.family11().siegel_steps()
     assert all(form.verify().holds for form in steps) and steps.cone.parameters == symbols("t,")
 
@@ -197,6 +202,8 @@ def test_parameters():
         (lambda: hc.BilinearForm.from_bilinear(RAY, u * u, [u], [v]), "not linear in u and in v"),
         (lambda: hc.BilinearForm.from_representation(RAY, [[x1, x1], [0, x1]]), "differ"),
         (lambda: hc.BilinearForm(VINBERG.matrix, [0] * 5), "must be a Cone"),
+        (lambda: VINBERG.basic_form(0).in_basis(diag(u1, 1)), "holds the variable u_1"),
+        (lambda: hc.BilinearForm.from_representation(RAY, p * x1, u="p", parameters="p"), "p stands 2 times"),
         (lambda: VINBERG.basic_form(3), "from 0 to 2"),
         (lambda: VINBERG.basic_form(0) + PSD2.basic_form(0), "same cone"),
     ],
@@ -281,6 +288,6 @@ def test_random_towers(seed):
             space = outer.reshape(S.dim, -1).T
             assert_allclose(space @ np.linalg.lstsq(space, product.ravel())[0], product.ravel(), atol=1e-6)
         assert hc.verify(S.structure).holds
-        if len({root for root in S.matrix.atoms(sympy.Pow)}) < 4:
+        if len(S.matrix.atoms(sympy.Pow)) < 4:
             assert hc.verify(S.matrix).holds
         K = S

@@ -140,6 +140,18 @@ def test_the_second_equation_can_fail_alone():
         base.split(Matrix([s1 + symbols("beta")]))
 
 
+def test_pairs_with_parameters():
+    ray, (s, t, v) = catalog.orthant(1).rename(["s"]), symbols("s t v_1")
+    base = hc.Representation(ray, [[s]])
+    report = hc.RothausPair(base, [[v]], hc.Representation(ray, [[t * s]], "t")).verify()
+    assert (report.holds, report.conditions, report.positive) == (None, (t - 1,), (t,))
+    report = hc.RothausPair(base, [[t * v]], base, [[t**2]], "t").verify()
+    assert report.holds and [case.polynomial for case in report.degenerate] == [t]
+    assert "triangular group" in base.split(Matrix([symbols("beta")])).verify().summary
+    with pytest.raises(hc.InputError, match=r"entry \(1,1\) of C, v_1\*\*2, is not linear in v_1"):
+        hc.RothausPair(base, [[v**2]], base)
+
+
 def test_a_matrix_that_is_no_representation():
     report = hc.Representation(catalog.lorentz(3), Matrix([symbols("x_1")])).verify()
     assert report.holds is False and catalog.lorentz(3).contains(

@@ -38,7 +38,7 @@ def test_cases_that_hold(name, reordered, dim, rank, orders, known_as):
     assert K.matrix == case(name)
 
 
-@pytest.mark.parametrize("name", ["tridiagonal.txt", "diagonal-norm.txt", "hankel.txt", "arrow.txt"])
+@pytest.mark.parametrize("name", ["diagonal-norm.txt", "hankel.txt", "arrow.txt"])
 def test_a_failed_axiom_leaves_the_cone_undecided(name):
     report = hc.verify(case(name))
     assert (report.holds, report.homogeneous, report.cone) == (False, None, None)

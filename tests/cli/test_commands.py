@@ -122,3 +122,20 @@ def test_siegel_extends_by_a_form(run, tmp_path, form, options, status):
     assert result.status == status and path.exists() == (status == 0)
     if status == 0:
         assert hc.read(path).name == json.loads(result.out)["cone"]["name"] == "PSD(3)"
+
+
+def test_graph_explains_and_extends(run, tmp_path):
+    cycle = b"a b\nb c\nc d\nd a\n"
+    files = ["-o", tmp_path / "forest.csv", "--save", tmp_path / "cone.json"]
+    data = json.loads(run("graph", "-", "--json", "--submatrix", "--trace", *files, stdin=cycle).out)
+    assert (data["class"], data["obstruction_kind"], data["fill"], len(data["submatrix"])) == ("general", "C4", 1, 3)
+    assert hc.read(tmp_path / "cone.json").forest.nnz == 9 and len((tmp_path / "forest.csv").read_text().split()) == 5
+    assert run("verify", "-", stdin=cycle).status == run("lmi", "-", stdin=cycle).status == 1
+    assert "1, 2, 3, 4 induce the path" in run("graph", CASES / "tridiagonal.txt").out
+    assert run("verify", CASES / "tridiagonal.txt").status == 1
+    assert run("graph", "psd:100000").out.startswith("Homogeneous.")
+
+
+def test_an_ambiguous_file_offers_the_flag(run):
+    assert "--as" in run("graph", "-", stdin=b"1 2\n2 3\n").err
+    assert json.loads(run("verify", "-", "--as", "edges", "--json", stdin=b"1 2\n2 3\n").out)["cone"]["dim"] == 5

@@ -77,7 +77,8 @@ def stored_cone():
     K = hc.Cone.from_matrix(
         hc.parse_matrix("[c, p*x, y*sqrt(2); p*x, a, 0; y*sqrt(2), 0, b]"), parameters="p"
     )
-    return K.dual("trace") * catalog.hermitian(3, "C") * catalog.rotated_quadratic(4)
+    lazy = catalog.matrix_norm(2, 2).dual().rename("m") * hc.Cone.from_graph([("a", (1, 2))]) * catalog.orthant(2)
+    return K.dual("trace") * catalog.hermitian(3, "C") * catalog.rotated_quadratic(4) * lazy
 
 
 def test_format_version_1_opens():
@@ -105,7 +106,7 @@ def test_format_version_1_opens():
     ],
 )
 def test_a_damaged_cone_is_refused(part, value, message):
-    data = json.loads(hc.dumps(catalog.psd(3))) | {part: value}
+    data = json.loads(hc.dumps(hc.Cone.from_matrix(catalog.psd(3).matrix))) | {part: value}
     with pytest.raises(hc.InputError, match=message):
         hc.loads(json.dumps(data))
 
@@ -113,7 +114,7 @@ def test_a_damaged_cone_is_refused(part, value, message):
 def test_a_truncated_file_names_its_line(tmp_path):
     text = hc.dumps(catalog.vinberg())
     (tmp_path / "cut.json").write_text(text[: text.index("x_3")])
-    with pytest.raises(hc.InputError, match=r"cut.json: line 4"):
+    with pytest.raises(hc.InputError, match=r"cut.json: line 5"):
         hc.read(tmp_path / "cut.json")
 
 

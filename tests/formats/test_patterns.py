@@ -65,7 +65,7 @@ def graphml(body, head=""):
         paw("{},{},1").replace("1\n", "n/a\n", 1),
         paw("{} {}").replace("1", "１"),
         paw("{} {}").encode("utf-16"),
-        gzip.compress(paw("{} {}").encode()),
+        gzip.compress(paw("{} {}").encode(), mtime=0),
         paw("{} {}", MARKET + "coordinate pattern general\n% note\n\n4 4 4\n"),
         paw("{1} {0} 1D-3 % note", MARKET + "coordinate real symmetric\n4 4 5\n4 1 0\n"),
     ],

@@ -39,7 +39,7 @@ def damaged(draw):
         damaged().map(str.encode),
         st.lists(st.sampled_from(PIECES)).map("".join),
         st.binary(),
-        st.binary().map(lambda tail: gzip.compress(b"1 2")[:12] + tail),
+        st.binary().map(lambda tail: gzip.compress(b"1 2", mtime=0)[:12] + tail),
     ),
     st.none() | st.sampled_from(KINDS),
     st.sampled_from([None, "pattern"]),

@@ -72,7 +72,7 @@ def test_the_constructor_validates(c, sizes, entry, message):
         HEAD + BODY.replace(" ", ", ").replace("\n", " * note\r\n"),
         HEAD + BODY.replace("1 3 4.0", "3 1 4e0"),
         HEAD + BODY + "0 1 3 1 4\n1 1 1 1 1\n1 1 1 2 0\n",
-        gzip.compress((HEAD + BODY).encode()),
+        gzip.compress((HEAD + BODY).encode(), mtime=0),
     ],
 )
 def test_one_problem_in_many_spellings(text):

@@ -118,6 +118,7 @@ class BilinearForm(Printable):
             if u is None
             else as_symbols(u, "entries of u")
         )
+        as_symbols([*symbols, *model.field.parameters], "entries of u and the parameters")
         if len(symbols) != p:
             raise InputError(f"the representation has order {p}, but u has {len(symbols)} entries")
         return BilinearForm._of(cone, Quadratic(model, symbols, tuple(grams)))
@@ -244,16 +245,19 @@ class BilinearForm(Printable):
     def generates_cone(self) -> bool | None:
         """Whether the sum-of-squares cone is all of K.
 
-        H*(I) is in its relative interior. If that is in the interior of K, a transitive group does the rest.
+        H*(I) is in its relative interior, so must be interior to K. For an equivariant form that is enough,
+        and it means that no diagonal entry of B(u, u) is zero.
         """
         checks = self.verify().checks
         if checks["property 3"].holds is False:
             return False
-        if self.parameters:
-            return None
-        if not self.cone.contains(self.adjoint_representation(sympy.eye(self.p)), interior=True):
+        if checks["property 3"].holds and checks["property 5"].holds:
+            return all(self._judged[1].by_index)
+        if len(echelon(self._data.grams, self._data.field)) < self.cone.dim:
             return False
-        return (checks["property 3"].holds and checks["property 5"].holds) or None
+        if self.parameters or self.cone.contains(self.adjoint_representation(sympy.eye(self.p)), interior=True):
+            return None
+        return False
 
     # Forms from forms
 
@@ -286,6 +290,8 @@ class BilinearForm(Printable):
         W = as_matrix(basis, "the basis")
         if W.shape != (self.p, self.p):
             raise InputError(f"the basis must be {self.p} by {self.p}, not of shape {W.shape}")
+        if clash := {s.name for s in W.free_symbols} & {s.name for s in (*self.u, *self.cone.variables)}:
+            raise InputError(f"the basis holds the variable {min(clash)}; its symbols must be parameters")
         field = self._data.field.extended(W.values(), sorted(W.free_symbols, key=str))
         data = self._data.converted(self._data.model.converted(field))
         change = {at: field.element(entry) for at, entry in W.todok().items()}

@@ -19,6 +19,7 @@ from homcone.algebra._field import Field
 from homcone.algebra._forms.quadratic import Quadratic, polynomial
 from homcone.algebra._forms.quadrics import congruent, kernel, known_sign
 from homcone.algebra._functions import Functions
+from homcone.algebra._judge import Judge
 from homcone.algebra._points import Placement, ishi_entries, transform
 from homcone.algebra._sparse import Vector, add_to, combine, identity, keyed, right_inverse, transpose
 from homcone.algebra._squares import squares
@@ -84,7 +85,10 @@ def _suggestions(form: Quadratic) -> Iterator[list[Expr]]:
     for (i, j), entry in ishi_entries(form.model).items():
         for c, value in entry.items():
             matrices[c, i, j] = matrices[c, j, i] = float(value)
-    if not np.isfinite(grams).all():
+    # A row that is always zero would hold the search at the eigenvalue 0.
+    live = np.tensordot(grams.any(axis=(1, 2)), np.abs(matrices), 1).any(axis=0)
+    matrices = matrices[:, live][:, :, live]
+    if not np.isfinite(grams).all() or not live.any():
         return
     for u in np.random.default_rng(0).normal(size=(_STARTS, p)):
         for _ in range(60):
@@ -112,7 +116,7 @@ def find_outside(form: Quadratic) -> list[Expr] | None:
     return None
 
 
-def find_zero(form: Quadratic) -> tuple[bool | None, list[Expr] | None]:
+def find_zero(form: Quadratic, judge: Judge) -> tuple[bool | None, list[Expr] | None]:
     """Whether B(u, u) = 0 only for u = 0, with a nonzero root if not.
 
     Every root lies in the kernel of each semidefinite combination of the coordinates, so restrict to those
@@ -121,6 +125,9 @@ def find_zero(form: Quadratic) -> tuple[bool | None, list[Expr] | None]:
     field = form.field
     for vector in kernel(form.grams, len(form.u), field):
         return False, as_vector(vector, form)
+    for a in range(len(form.u)):
+        if not any((a, a) in gram for gram in form.grams):
+            return False, as_vector({a: field.one}, form)
     trace = combine(dict.fromkeys(form.model.algebra.diagonal, field.one), form.grams)
     space = list(identity(len(form.u), field))
     while space:
@@ -132,6 +139,11 @@ def find_zero(form: Quadratic) -> tuple[bool | None, list[Expr] | None]:
         if definite is None:
             break
         space = [combine(vector, space) for vector in kernel([definite], len(space), field)]
+        if field.parameters:
+            for square in squares(definite, field):
+                judge.assume_nonzero(square.norm, "an entry of B(u, u) loses rank")
+            for value in (value for vector in space for value in vector.values()):
+                judge.assume_finite(value, "the kernel of an entry of B(u, u) needs another basis")
     else:
         return True, None
     if field.parameters:
@@ -159,15 +171,11 @@ def _root_in_plane(form: Quadratic, grams: list[Vector], plane: tuple[Vector, Ve
     for gram in binary:
         a, b, c = (gram.get(at) or field.zero for at in ((0, 0), (0, 1), (1, 1)))
         common = common.gcd(sympy.Poly([a, b + b, c], t, domain=field.domain))
-    match common.monic().all_coeffs():
+    match common.monic().rep.to_list():
         case [_, constant]:
-            return -constant
-        case [_, slope, constant] if (
-            field.sign(field.element(square := (slope**2 / 4 - constant).expand())) >= 0
-        ):
-            try:
-                Field.of([*field.radicals, sympy.sqrt(square)])
-            except InputError:
-                return None
-            return sympy.sqrt(square) - slope / 2
+            return -field.expr(constant)
+        case [_, slope, constant]:
+            middle = -slope * field.rational(1, 2)
+            if field.sign(square := middle * middle - constant) >= 0 and field.degree <= 4:
+                return field.expr(middle) + sympy.sqrt(field.expr(square))
     return None

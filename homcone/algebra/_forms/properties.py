@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 import sympy
@@ -81,13 +82,14 @@ def conclude(
     conditions: tuple[Expr, ...] = (),
     positive: tuple[Expr, ...] = (),
     degenerate: tuple[Degeneracy, ...] = (),
+    failure: str = "Not homogeneous",
 ) -> FormReport:
     """The report whose verdict follows from ``checks``."""
     failed = [check.name for check in checks if check.holds is False]
     unknown = [check.name for check in checks if check.holds is None]
     apart = ", apart from the degenerate values below" * bool(degenerate)
     if failed:
-        summary, conditions, positive = f"Not homogeneous. This fails{apart}: {', '.join(failed)}.", (), ()
+        summary, conditions, positive = f"{failure}. This fails{apart}: {', '.join(failed)}.", (), ()
     elif not unknown:
         summary = f"Homogeneous. Every property holds{apart}."
     elif conditions or positive:
@@ -132,7 +134,8 @@ def _equivariance(form: Quadratic, splitting: Splitting, judge: Judge) -> Verdic
     field = form.field
     note = Witness(
         "property 5",
-        "B is not equivariant for the cone's own triangular group, but another group may serve.",
+        f"{'In general ' * bool(field.parameters)}B is not equivariant for the cone's own triangular group, "
+        "but another group may serve.",
     )
     for residual in splitting.residuals():
         judge.fail("property 5", [residual], lambda: note)
@@ -180,6 +183,9 @@ def judge_form(form: Quadratic, deep: bool = True) -> tuple[FormReport, Splittin
     field = form.field
     judge = Judge(field, {name: STATEMENTS[name] for name in ("property 2", "property 5")}, deep)
     splitting = Splitting(symmetric := _symmetry(form, judge))
+    unsigned = [square.norm for square in splitting.squares if not is_positive(square.norm, field)]
+    spanning = splitting.basis is not None and len(splitting.squares) == len(form.u)
+    definite = (True, None) if spanning and not unsigned else find_zero(symmetric, judge)
     verdict = _equivariance(form, splitting, judge)
     second, fifth = verdict.checks.values()
     if fifth.holds is False:
@@ -188,11 +194,9 @@ def judge_form(form: Quadratic, deep: bool = True) -> tuple[FormReport, Splittin
     if second.holds is not True:
         fifth = Check(fifth.name, fifth.statement, None, None, verdict.conditions)
 
-    unsigned = [square.norm for square in splitting.squares if not is_positive(square.norm, field)]
-    spanning = splitting.basis is not None and len(splitting.squares) == len(form.u)
     outcomes = {
         "property 3": (_in_cone(symmetric, splitting, equivariant), "B(u, u) is outside K."),
-        "property 4": ((True, None) if spanning and not unsigned else find_zero(symmetric), "B(u, u) is 0."),
+        "property 4": (definite, "B(u, u) is 0."),
     }
     checks = [Check("property 1", STATEMENTS["property 1"], True), second]
     for name, ((holds, u), reason) in outcomes.items():
@@ -202,7 +206,8 @@ def judge_form(form: Quadratic, deep: bool = True) -> tuple[FormReport, Splittin
     checks.append(fifth)
 
     conditions, positive = verdict.conditions, tuple(dict.fromkeys(map(field.expr, unsigned)))
-    if not verdict.sufficient or not spanning:
+    opposed = any(is_positive(-a * b, field) for a, b in combinations(unsigned, 2))
+    if not verdict.sufficient or not spanning or opposed:
         # These conditions only point at degenerate values, or there are none under which all is proved.
         conditions, positive = (), ()
         checks[-1] = replace(fifth, conditions=())

@@ -103,7 +103,7 @@ def polynomial(
 def _parameters(
     model: Model, present: set[Symbol], known: Iterable[Symbol], declared: Any
 ) -> tuple[Symbol, ...]:
-    parameters = (*model.field.parameters, *as_symbols(declared or (), "parameters", present))
+    parameters = (*model.field.parameters, *as_symbols(declared, "parameters", present))
     for symbol in natural_order(present - set(known) - set(parameters)):
         raise InputError(
             f"{symbol} is neither a variable of the form nor a parameter; add it to one of those lists"
@@ -117,7 +117,7 @@ def read_bilinear(model: Model, source: Any, u: Any, v: Any, parameters: Any) ->
     """B from the entries of B(u, u), or with ``v`` from those of B(u, v), which need not be symmetric."""
     matrix = as_matrix(source, "the form")
     present = set().union(*(entry.free_symbols for entry in matrix.values()))
-    parameters = parameters or getattr(source, "parameters", ())
+    parameters = as_symbols(parameters, "parameters", present) or getattr(source, "parameters", ())
     if u is None:
         constants = {*model.field.parameters, *as_symbols(parameters, "parameters", present)}
         u = getattr(source, "variables", None) or natural_order(present - constants)
@@ -141,7 +141,8 @@ def read_bilinear(model: Model, source: Any, u: Any, v: Any, parameters: Any) ->
             terms = at_entry(place, polynomial, entry, index, at_entry(place, Field.of, [entry], parameters))
         if terms is None or not all(map(valid, terms)):
             wanted = "quadratic: each term must have degree 2 in u" if v is None else "linear in u and in v"
-            raise InputError(f"entry {place} of the form, {entry}, is not {wanted}")
+            hint = "; declare any parameter as such" * (len(entry.free_symbols & set(both)) > 1)
+            raise InputError(f"entry {place} of the form, {entry}, is not {wanted}{hint}")
 
     values = read_point(model, matrix, "the form")
     model = model.converted(field := model.field.extended(values, parameters))
@@ -166,13 +167,15 @@ def read_representation(
     if matrix.rows != matrix.cols:
         raise InputError(f"the representation is {matrix.rows} by {matrix.cols}; it must be square")
     present = set().union(*(entry.free_symbols for entry in matrix.values()))
-    variables = variables or getattr(source, "variables", None) or model.variables
+    if variables is None:
+        variables = getattr(source, "variables", None) or model.variables
+    parameters = as_symbols(parameters, "parameters", present) or getattr(source, "parameters", ())
     variables = as_symbols(variables, "variables of the representation", present)
     if len(variables) != model.algebra.dim:
         raise InputError(
             f"the cone has {model.algebra.dim} variables, but the representation has {len(variables)}"
         )
-    parameters = _parameters(model, present, variables, parameters or getattr(source, "parameters", ()))
+    parameters = _parameters(model, present, variables, parameters)
     linear = read_linear(matrix, variables, parameters)
     model = model.converted(field := model.field.extended(linear.field.radicals, parameters))
     convert = linear.field.converter(field)

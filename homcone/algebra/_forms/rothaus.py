@@ -28,10 +28,10 @@ from homcone.algebra._forms.siegel import siegel_cone
 from homcone.algebra._forms.statements import STATEMENTS, positivity_statements
 from homcone.algebra._judge import Judge
 from homcone.algebra._report import Check, Line, Printable, Witness
-from homcone.algebra._sources import as_matrix
+from homcone.algebra._sources import as_matrix, entry_name
 from homcone.algebra._sparse import Vector, add_to, combine, flipped, invert, keyed, matmul, rows_of
 from homcone.algebra._squares import squares
-from homcone.algebra._symbols import fresh, numbered
+from homcone.algebra._symbols import as_symbols, fresh, numbered
 
 __all__ = ["Representation", "RothausPair"]
 
@@ -39,6 +39,10 @@ _EQUATIONS = {
     "equation 1": "C(u)^T C(v) + C(v)^T C(u) = 2 (u . v) I",
     "equation 2": "C(H(s) v) = H~(s) C(v)",
 }
+
+
+def _is_linear(entry: sympy.Expr, v: tuple[sympy.Symbol, ...]) -> bool:
+    return bool(v and entry.is_polynomial(*v) and all(sum(m) == 1 for m in sympy.Poly(entry, *v).monoms()))
 
 
 class Representation(Printable):
@@ -186,19 +190,22 @@ class RothausPair(Printable):
             raise InputError(f"the base must be a Representation, not a {type(base).__name__}")
         *_, beta = variables = base.extension().variables
         self.base, self.coupling = base, as_matrix(coupling, "C")
-        matrix = inner.matrix if isinstance(inner, Representation) else inner
-        self.inner = Representation(base.cone, matrix, parameters or base.form.parameters)
+        present = (*self.coupling.free_symbols, *getattr(gram, "free_symbols", ()))
+        parameters = [*base.form.parameters, *as_symbols(parameters, "parameters", present)]
+        if isinstance(inner, Representation):
+            inner, parameters = inner.matrix, [*parameters, *inner.form.parameters]
+        parameters = list(dict.fromkeys(parameters))
+        self.inner = Representation(base.cone, inner, parameters)
+        v = variables[base.cone.dim : -1]
+        for at, entry in self.coupling.todok().items():
+            if entry.free_symbols - {*v, *parameters} or not _is_linear(entry, v):
+                raise InputError(f"entry {entry_name(*at)} of C, {entry}, is not linear in {listing(v)} alone")
         q, m = self.coupling.shape
         self.gram = sympy.eye(m) if gram is None else as_matrix(gram, "A")
         if q != self.inner.order or self.gram.shape != (m, m):
             raise InputError(f"C is {q} by {m}, so H~ must have order {q} and A order {m}")
-        stray = self.coupling.free_symbols & {*base.cone.variables, beta} or self.gram.free_symbols & set(
-            variables
-        )
-        if stray:
-            raise InputError(
-                f"C may depend only on v, and A on no variable, but {min(map(str, stray))} occurs"
-            )
+        if self.gram.free_symbols & set(variables):
+            raise InputError("A must not depend on the variables")
         self.matrix = (
             (beta * self.gram).row_join(self.coupling.T).col_join(self.coupling.row_join(self.inner.matrix))
         )
@@ -227,9 +234,17 @@ class RothausPair(Printable):
             return conclude(
                 [first, *(Check(name, statement, None) for name, statement in _EQUATIONS.items())]
             )
+        if (field := self._whole._field).parameters:
+            for value in {value for matrix in self._whole._pencil for value in matrix.values()}:
+                judge.assume_finite(value, "an entry is undefined")
+            for part in squares(self._whole._pencil[-1], field):
+                judge.assume_nonzero(part.norm, "A is singular")
         verdict = judge.verdict()
-        conditions = () if inner.holds is None else verdict.conditions
-        return conclude([first, *verdict.checks.values()], conditions, (), inner.degenerate)
+        known = verdict.sufficient and (inner.holds or inner.conditions or inner.positive)
+        conditions, positive = ((*inner.conditions, *verdict.conditions), inner.positive) if known else ((), ())
+        degenerate = tuple({case.polynomial: case for case in (*inner.degenerate, *verdict.degenerate)}.values())
+        failure = "Not equivariant for the triangular group"
+        return conclude([first, *verdict.checks.values()], conditions, positive, degenerate, failure)
 
     def _differences(self) -> Iterator[tuple[str, str, Vector]]:
         """The left side less the right of each equation on basis vectors, inside the whole matrix."""

@@ -27,6 +27,7 @@ from homcone.algebra._lmi import LMI
 from homcone.algebra._model import Model, check_pairing
 from homcone.algebra._nalgebra import NAlgebra
 from homcone.algebra._points import read_point
+from homcone.algebra._recipes import Explicit
 from homcone.algebra._report import Line, Printable
 from homcone.algebra._sources import as_matrix
 from homcone.algebra._sparse import Vector, add_to, keyed
@@ -69,7 +70,7 @@ def siegel_cone(form: BilinearForm, alpha: Symbol | str | None = None) -> Siegel
         {dim + form.p: base.field.one},
     )
     cone = object.__new__(SiegelCone)
-    cone._model, cone._form = Model(splitting.algebra, base.variables + u + last, forward), form
+    cone._recipe, cone._form = Explicit(Model(splitting.algebra, base.variables + u + last, forward)), form
     return cone
 
 

@@ -1,0 +1,73 @@
+"""The verdict on a sparsity pattern: its cone is homogeneous exactly when it has no induced P4 or C4.
+
+References
+----------
+Ishi's Theorem A, in Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (2022).
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from homcone._errors import InputError, VerificationError
+from homcone.algebra._cone import Cone
+from homcone.algebra._ishi import STATEMENTS
+from homcone.algebra._recipes import Forest
+from homcone.algebra._report import Check, Report, Witness
+from homcone.algebra._subspace import Subspace
+from homcone.graphs._forest import EliminationForest
+from homcone.graphs._pattern import Pattern
+from homcone.graphs._recognition import Obstruction, recognize
+
+__all__ = ["graph_cone", "refute_pattern", "verify_graph"]
+
+_STATEMENT = "no four vertices induce the path P4 or the cycle C4"
+
+
+def _refuted(report: Report, obstruction: Obstruction, shown: Obstruction) -> Report:
+    ends = int(shown.kind == "C4")
+    pattern = sympy.Matrix([[1, 1, 0, ends], [1, 1, 1, 0], [0, 1, 1, 1], [ends, 0, 1, 1]])
+    witness = Witness("pattern", f"In this order, {shown}.", matrices={"their pattern": pattern})
+    summary = f"It is a sparsity pattern in which {shown}, and no such pattern has a homogeneous cone."
+    checks = {"pattern": Check("pattern", _STATEMENT, False, witness), **report.checks}
+    return replace(report, holds=False, homogeneous=False, summary=summary, checks=checks, obstruction=obstruction)
+
+
+def verify_graph(graph: Any) -> Report:
+    return _report_on(recognize(graph))
+
+
+def _report_on(found: EliminationForest | Obstruction) -> Report:
+    checks = {name: Check(name, statement, True) for name, statement in STATEMENTS.items()}
+    if isinstance(found, Obstruction):
+        # One of the two fails in each order, but which depends on the order.
+        checks |= {name: Check(name, STATEMENTS[name], None) for name in ("P3", "P4")}
+        return _refuted(Report(False, False, "", checks), found, found)
+    cone = graph_cone(found)
+    checks = {"pattern": Check("pattern", _STATEMENT, True), **checks}
+    summary = "The pattern is homogeneous chordal, so P1-P4 hold in a postorder of its elimination forest."
+    return Report(True, True, summary, checks, cone=cone, blocks=tuple(zip(found.permutation.tolist())))
+
+
+def graph_cone(graph: Any) -> Cone:
+    found = recognize(graph)
+    if isinstance(found, Obstruction):
+        report = _report_on(found)
+        raise VerificationError(f"{report.summary} homcone.graphs.homogeneous_extension extends it.", report)
+    if not len(found):
+        raise InputError("the graph has no vertices, so it has no cone")
+    return Cone._made(Forest(found._canonical()))
+
+
+def refute_pattern(report: Report, subspace: Subspace) -> Report:
+    """The verdict on a matrix that fails P1-P4, where its entries take their values independently."""
+    diagonal = sum(p == q for p, q in subspace.entries)
+    if report.degenerate or diagonal < subspace.order or len(subspace.entries) > len(subspace.variables):
+        return report
+    rows, columns = zip(*subspace.entries, strict=True)
+    found = recognize(Pattern.from_indices(rows, columns, range(subspace.order)))
+    assert isinstance(found, Obstruction), "a homogeneous chordal pattern satisfies P1-P4"
+    return _refuted(report, found, Obstruction((p + 1 for p in found), found.kind))

@@ -1,0 +1,193 @@
+"""The stored form of an exact model, as JSON data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from homcone._errors import InputError
+from homcone.algebra._axioms import defects
+from homcone.algebra._closure import realizes
+from homcone.algebra._field import Field, Scalar
+from homcone.algebra._model import Model
+from homcone.algebra._nalgebra import NAlgebra
+from homcone.algebra._realization import Realization
+from homcone.algebra._sparse import Vector, invert
+from homcone.algebra._symbols import as_symbols
+
+__all__ = ["Reader", "decode_symbol", "encode_model", "encode_symbol", "read_index"]
+
+_MAX_EXPONENT = 1000
+_MAX_DEPTH = 50
+
+
+def _encode_number(expr: Expr) -> Any:
+    if expr.is_Rational:
+        return str(expr)
+    if expr.is_Symbol:
+        return ["parameter", expr.name]
+    if expr.is_Add or expr.is_Mul:
+        return ["sum" if expr.is_Add else "product", *map(_encode_number, expr.args)]
+    if expr.is_Pow:
+        return ["power", _encode_number(expr.base), str(expr.exp)]
+    polynomial = sympy.minimal_polynomial(expr, polys=True)
+    distances = [abs((root - expr).evalf(60)) for root in polynomial.real_roots()]
+    return ["root", [str(c) for c in polynomial.all_coeffs()], distances.index(min(distances))]
+
+
+def encode_symbol(symbol: Symbol) -> Any:
+    assumptions = symbol.assumptions0
+    return symbol.name if len(assumptions) == 1 else {"name": symbol.name, "assumptions": assumptions}
+
+
+def encode_model(model: Model) -> dict[str, Any]:
+    """``model`` as JSON data. Each distinct number stands once, in ``numbers``, and is used by its index."""
+    algebra = model.algebra
+    numbers: dict[Expr, int] = {}
+
+    def number(value: Scalar) -> int:
+        return numbers.setdefault(model.field.expr(value), len(numbers))
+
+    def matrix(realization: Realization | None) -> Any:
+        if realization is None:
+            return None
+        entries = [[*at, c, number(v)] for at, form in realization.entries.items() for c, v in form.items()]
+        return {"blocks": list(realization.block), "entries": entries}
+
+    body = {
+        "rank": algebra.rank,
+        "positions": [list(position) for position in algebra.positions],
+        "norms": [number(norm) for norm in algebra.norms],
+        "products": [[a, b, c, number(value)] for a, b, c, value in algebra.terms],
+        "coordinates": [[c, k, number(v)] for c, row in enumerate(model.forward) for k, v in row.items()],
+        "matrix": matrix(model.typed),
+        "dual_matrix": matrix(model.dual_typed),
+        "trace_weights": model.inherited_trace and [number(weight) for weight in model.inherited_trace],
+    }
+    return {
+        "variables": [encode_symbol(symbol) for symbol in model.variables],
+        "parameters": [encode_symbol(symbol) for symbol in model.field.parameters],
+        "numbers": [_encode_number(expr) for expr in numbers],
+        **body,
+    }
+
+
+def _rational(text: Any) -> Expr:
+    if not (isinstance(text, str) and re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text)):
+        raise ValueError(f"{text!r} is not a fraction")
+    return sympy.Rational(*map(int, text.split("/")))
+
+
+def _decode_number(item: Any, parameters: Mapping[str, Symbol], depth: int = 0, power: int = 1) -> Expr:
+    if depth > _MAX_DEPTH:
+        raise ValueError("a number is nested too deeply")
+    match item:
+        case ["parameter", str(name)] if name in parameters:
+            return parameters[name]
+        case ["sum" | "product" as operation, *parts]:
+            values = (_decode_number(part, parameters, depth + 1, power) for part in parts)
+            return sympy.Add(*values) if operation == "sum" else sympy.Mul(*values)
+        case ["power", base, text]:
+            exponent = _rational(text)
+            power *= max(abs(exponent.p), exponent.q)
+            value = _decode_number(base, parameters, depth + 1, power) if power <= _MAX_EXPONENT else None
+            if value is None or value == 0:
+                raise ValueError("a power has too large an exponent, or the base 0")
+            return value**exponent
+        case ["root", list(coefficients), int(index)] if 2 < len(coefficients) < 100:
+            return sympy.Poly([_rational(c) for c in coefficients], Symbol("x")).real_roots()[index]
+    return _rational(item)
+
+
+def decode_symbol(item: Any) -> Symbol:
+    if isinstance(item, str):
+        return Symbol(item)
+    return Symbol(item["name"], **{key: bool(value) for key, value in item["assumptions"].items()})
+
+
+def read_index(value: Any, size: int) -> int:
+    if type(value) is not int or not 0 <= value < size:
+        raise ValueError(f"{value!r} is not an index below {size}")
+    return value
+
+
+class Reader:
+    """Reads one part of the data after another; ``part`` is the one to blame for an error."""
+
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        self.data, self.part = data, ""
+
+    def __getitem__(self, part: str) -> Any:
+        self.part = part
+        return self.data[part]
+
+    def _number(self, index: Any) -> Scalar:
+        value = self.numbers[read_index(index, len(self.numbers))]
+        if not value:
+            raise ValueError("a zero is stored")
+        return value
+
+    def _positive(self, indices: Any, dim: int) -> tuple[Scalar, ...]:
+        values = tuple(map(self._number, indices))
+        if len(values) != dim or any(self.field.is_constant(v) and self.field.sign(v) < 0 for v in values):
+            raise ValueError("it must hold a positive number for each variable")
+        return values
+
+    def _algebra(self, dim: int, check: bool) -> NAlgebra:
+        rank = read_index(self["rank"], dim + 1)
+        positions = tuple((read_index(i, rank), read_index(j, i + 1)) for i, j in self["positions"])
+        if len(positions) != dim or sorted(i for i, j in positions if i == j) != list(range(max(rank, 1))):
+            raise ValueError("it must hold one position for each variable, and each diagonal block once")
+        norms = self._positive(self["norms"], dim)
+        if any(norm - self.field.one for norm, (i, j) in zip(norms, positions, strict=True) if i == j):
+            raise ValueError("a diagonal norm is not 1")
+        terms = tuple(
+            (read_index(a, dim), read_index(b, dim), read_index(c, dim), self._number(v))
+            for a, b, c, v in self["products"]
+        )
+        for a, b, c, _ in terms:
+            (i, j), (middle, k) = positions[a], positions[b]
+            if not i > j == middle > k or positions[c] != (i, k):
+                raise ValueError(f"the product {[a, b, c]} does not respect the blocks")
+        if len({term[:3] for term in terms}) != len(terms):
+            raise ValueError("a product is repeated")
+        algebra = NAlgebra(self.field, rank, positions, norms, terms)
+        for axiom, _, _ in defects(algebra) if check else ():
+            raise ValueError(f"{axiom} fails")
+        return algebra
+
+    def _realization(self, part: str, algebra: NAlgebra, check: bool) -> Realization | None:
+        if self[part] is None:
+            return None
+        block = tuple(read_index(i, algebra.rank) for i in self[part]["blocks"])
+        entries: dict[tuple[int, int], Vector] = {}
+        for p, q, c, value in self[part]["entries"]:
+            at = read_index(p, len(block)), read_index(q, len(block))
+            entries.setdefault(at, {})[read_index(c, algebra.dim)] = self._number(value)
+        realization = Realization(block, entries)
+        if check and not realizes(algebra, realization):
+            raise ValueError("it is not a matrix of this cone")
+        return realization
+
+    def model(self, check: bool) -> Model:
+        parameters = [decode_symbol(item) for item in self["parameters"]]
+        variables = tuple(decode_symbol(item) for item in self["variables"])
+        as_symbols([*variables, *parameters], "variables and parameters")
+        numbers = [_decode_number(item, {p.name: p for p in parameters}) for item in self["numbers"]]
+        self.field = Field.of(numbers, parameters)
+        self.numbers = [self.field.element(number) for number in numbers]
+        dim = len(variables)
+        algebra = self._algebra(dim, check)
+        forward: tuple[Vector, ...] = tuple({} for _ in range(dim))
+        for c, k, value in self["coordinates"]:
+            forward[read_index(c, dim)][read_index(k, dim)] = self._number(value)
+        if check and invert(forward, self.field) is None:
+            raise ValueError("the change of coordinates is singular")
+        typed = self._realization("matrix", algebra, check)
+        dual_typed = self._realization("dual_matrix", algebra.dual(), check)
+        trace = None if self["trace_weights"] is None else self._positive(self["trace_weights"], dim)
+        return Model(algebra, variables, forward, typed, dual_typed, trace)

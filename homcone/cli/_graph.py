@@ -1,0 +1,88 @@
+"""``homcone graph``: the class of a sparsity pattern, and a homogeneous cone that contains it."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+import homcone as hc
+from homcone.cli._common import AsJson, Kind, show, show_json
+
+__all__ = ["graph"]
+
+_LONGEST_LISTED = 60
+
+
+def graph(
+    source: Annotated[
+        str, typer.Argument(metavar="FILE", help="An edge list, Matrix Market, GraphML, graph6, SDPA or matrix file.")
+    ],
+    kind: Kind = None,
+    seed: Annotated[int, typer.Option(help="The seed of the search for an extension.")] = 0,
+    effort: Annotated[float, typer.Option(help="How long to search; 0 is one nested dissection.")] = 1,
+    trace: Annotated[bool, typer.Option("--trace", help="Show each step of the LBFS.")] = False,
+    submatrix: Annotated[bool, typer.Option("--submatrix", help="Find a large homogeneous submatrix too.")] = False,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write each vertex and its parent as CSV.")
+    ] = None,
+    save: Annotated[str | None, typer.Option(metavar="FILE", help="Save the cone as JSON.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say whether a sparsity pattern is homogeneous, and give a homogeneous cone that contains it."""
+    from homcone.cli._source import pattern_of
+    from homcone.formats._files import write_file
+
+    pattern = pattern_of(source, kind)
+    steps = hc.graphs.lbfs_trace(pattern) if trace else None
+    obstruction = hc.graphs.find_obstruction(pattern)
+    forest = hc.graphs.homogeneous_extension(pattern, seed, effort)
+    facts: dict[str, Any] = {
+        "vertices": len(pattern),
+        "edges": pattern.nnz - len(pattern),
+        "class": hc.graphs.pattern_class(pattern),
+        "homogeneous": obstruction is None,
+        "obstruction": obstruction,
+        "obstruction_kind": obstruction and obstruction.kind,
+        "nnz": forest.nnz,
+        "fill": forest.nnz - pattern.nnz,
+        "height": forest.height,
+        "order": forest.order,
+        "supernodes": forest.supernodes,
+    }
+    if submatrix:
+        facts["submatrix"] = list(hc.graphs.homogeneous_submatrix(pattern, seed).labels)
+    if output:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows([("vertex", "parent"), *((v, forest.parent[v]) for v in forest.order)])
+        write_file(output, text.getvalue())
+    if save:
+        hc.write(hc.Cone.from_graph(forest), save, "json")
+    if as_json:
+        show_json({**facts, "parent": forest.parent, **({"trace": [s._asdict() for s in steps.steps]} if steps else {})})
+    else:
+        show("\n".join([*_lines(facts), *([f"\n{steps}"] if steps else [])]))
+
+
+def _lines(facts: dict[str, Any]) -> Iterator[str]:
+    vertices, entries = facts["vertices"], facts["vertices"] + facts["edges"]
+    verdict = "Homogeneous." if facts["homogeneous"] else "Not homogeneous."
+    yield f"{verdict} The pattern has {vertices:,} vertices and {facts['edges']:,} edges, and is {facts['class']}."
+    if not facts["homogeneous"]:
+        yield f"In it, {facts['obstruction']}."
+        yield (
+            f"A homogeneous extension has {facts['nnz']:,} entries in its lower triangle: "
+            f"the {entries:,} of the pattern, and a fill of {facts['fill']:,}."
+        )
+    yield f"The cone has dimension {facts['nnz']:,} and rank {vertices:,}."
+    yield f"Its elimination forest has height {facts['height']:,} and {len(facts['supernodes']):,} supernodes."
+    if vertices <= _LONGEST_LISTED:
+        yield "Supernodes in postorder: " + " ".join(f"[{', '.join(map(str, own))}]" for own in facts["supernodes"])
+    else:
+        yield "--output writes the forest, and --save the cone."
+    if "submatrix" in facts:
+        listed = f": {', '.join(map(str, facts['submatrix']))}" * (vertices <= _LONGEST_LISTED)
+        yield f"A homogeneous principal submatrix has {len(facts['submatrix']):,} rows{listed}."
