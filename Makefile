@@ -1,10 +1,11 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint notebooks gallery bench clean
 
 demo: .venv-demo/installed
 	.venv-demo/bin/homcone verify examples/vinberg.tex
 	.venv-demo/bin/homcone lmi examples/vinberg.tex --dual --format latex
+	.venv-demo/bin/python examples/kernels.py
 
 test: .venv/installed
 	.venv/bin/python -m pytest -q -n auto
@@ -15,15 +16,22 @@ lint: .venv/installed
 	.venv/bin/mypy
 	.venv/bin/lint-imports
 
+notebooks: .venv-notebooks/installed
+	.venv-notebooks/bin/jupyter lab notebooks
+
+gallery: .venv/installed
+	.venv/bin/python docs/gallery.py
+
 bench: .venv/installed
 	.venv/bin/python -m pip install --quiet --editable ".[bench]"
 	for script in benchmarks/bench_*.py; do .venv/bin/python $$script || exit 1; done
 
 .venv/installed: EXTRAS = [dev]
-.venv/installed .venv-demo/installed: pyproject.toml
+.venv-notebooks/installed: EXTRAS = [notebooks]
+.venv/installed .venv-demo/installed .venv-notebooks/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --editable ".$(EXTRAS)"
 	touch $@
 
 clean:
-	rm -rf .venv .venv-demo dist
+	rm -rf .venv .venv-demo .venv-notebooks dist

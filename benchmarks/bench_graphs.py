@@ -20,7 +20,9 @@ from homcone import graphs
 
 def recognize(matrix):
     """On a new matrix object, so that SciPy has to check its format each time."""
-    return graphs.elimination_forest(sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), matrix.shape))
+    return graphs.elimination_forest(
+        sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), matrix.shape)
+    )
 
 
 def beside_chompack():
@@ -29,7 +31,12 @@ def beside_chompack():
         lower, theirs = sparse.tril(matrix, format="csr"), to_cvxopt(matrix)
         peer = best(lambda theirs=theirs: chompack.symbolic(theirs), 3)
         ours = [best(lambda m=m: recognize(m), 20) for m in (lower, matrix)]
-        yield name, f"{lower.nnz:,}", seconds(peer), *(f"{seconds(time)} ({peer / time:.0f}×)" for time in ours)
+        yield (
+            name,
+            f"{lower.nnz:,}",
+            seconds(peer),
+            *(f"{seconds(time)} ({peer / time:.0f}×)" for time in ours),
+        )
 
 
 def beside_networkx():
@@ -70,7 +77,11 @@ if __name__ == "__main__":
     recognize(full_matrix(FAMILIES["dense"]()))
     header = ["Family", "Entries", "CHOMPACK `symbolic`", "From one triangle", "From both"]
     table("From a SciPy matrix to the forest", header, beside_chompack())
-    table("A random forest on 2,000 vertices", ["`is_chordal`", "From NetworkX", "From SciPy"], beside_networkx())
+    table(
+        "A random forest on 2,000 vertices",
+        ["`is_chordal`", "From NetworkX", "From SciPy"],
+        beside_networkx(),
+    )
     table("Growth", ["Vertices", "Edges", "In order", "Shuffled", "Peak memory"], growth())
     small = "import homcone.graphs as g; g.homogeneous_extension([(k, (k + 1) % 30) for k in range(30)])"
     time = best(lambda: subprocess.run([sys.executable, "-c", small], check=True), 3)

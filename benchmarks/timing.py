@@ -9,14 +9,20 @@ import time
 def best(function, repeats=5, setup=None, budget=10.0):
     """The least time of up to ``repeats`` calls, in seconds. It stops early once ``budget`` is spent."""
     times = []
+    gc.collect()
     while len(times) < repeats and sum(times) < budget:
         if setup:
             setup()
-        gc.collect()
         start = time.perf_counter()
         function()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def race(ours, theirs, rounds=3):
+    """The least times of two functions, run by turns so that both meet the same load on the machine."""
+    times = [(best(ours, 5, budget=1), best(theirs, 5, budget=1)) for _ in range(rounds)]
+    return min(time for time, _ in times), min(peer for _, peer in times)
 
 
 def seconds(value):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from homcone._errors import HomconeError, InputError, OutsideConeError, VerificationError
 
 if TYPE_CHECKING:
-    from homcone import catalog, graphs
+    from homcone import catalog, graphs, viz
     from homcone.algebra._cone import Cone
     from homcone.algebra._forms.form import BilinearForm
     from homcone.algebra._forms.properties import FormReport
@@ -37,17 +37,25 @@ __version__ = "0.1.0"
 
 __all__ = [
     "LMI",
+    "Automorphism",
+    "Barrier",
     "BilinearForm",
     "Check",
+    "Completion",
     "Cone",
     "Degeneracy",
+    "DualBarrier",
     "FormReport",
     "HomconeError",
     "InputError",
+    "Kernels",
+    "Operator",
+    "OutsideConeError",
     "Report",
     "Representation",
     "RothausLMI",
     "RothausPair",
+    "Scaling",
     "SdpaProblem",
     "SiegelCone",
     "SiegelSteps",
@@ -64,14 +72,7 @@ __all__ = [
     "read",
     "siegel_cone",
     "verify",
-    "Barrier",
-    "DualBarrier",
-    "Completion",
-    "Kernels",
-    "Automorphism",
-    "Operator",
-    "Scaling",
-    "OutsideConeError",
+    "viz",
     "write",
 ]
 

@@ -16,7 +16,7 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """``function`` under Numba, without the interpreter's lock. It compiles at its first call."""
     import numba
 
-    options = {"nogil": True, "error_model": "numpy", **options}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     try:
         dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -70,9 +69,7 @@ def _size(value: Any, name: str, least: int = 1) -> int:
 
 def _affordable(constants: int) -> None:
     if constants > MAX_CONSTANTS:
-        raise InputError(
-            f"this cone has more than {MAX_CONSTANTS:,} structure constants; take smaller sizes"
-        )
+        raise InputError(f"this cone has more than {MAX_CONSTANTS:,} structure constants; take smaller sizes")
 
 
 def _from_lower(lower: Mapping[tuple[int, int], Expr], variables: Sequence[Symbol] | None = None) -> Cone:
@@ -231,10 +228,16 @@ def sparse_matrix_norm(parents: Sequence[int] = (2, 2, -1), columns: Sequence[in
     import numpy as np
 
     parent, starts = _forest(parents)._parent, np.asarray(columns, dtype=object)
-    if starts.ndim != 1 or not len(starts) or not all(is_integer(row) and 0 <= row < len(parent) for row in starts):
+    if (
+        starts.ndim != 1
+        or not len(starts)
+        or not all(is_integer(row) and 0 <= row < len(parent) for row in starts)
+    ):
         raise InputError(f"columns must give each column of U its first row, from 0 to {len(parent) - 1}")
     parent = np.concatenate([starts.astype(int), parent])
-    return Cone._made(Forest(_forest(np.where(parent < 0, -1, parent + len(starts)))._canonical(), len(starts)))
+    return Cone._made(
+        Forest(_forest(np.where(parent < 0, -1, parent + len(starts)))._canonical(), len(starts))
+    )
 
 
 def clifford(k: int, copies: int = 1, opposite: int = 0) -> Cone:

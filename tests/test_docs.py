@@ -1,7 +1,9 @@
 """Every ``pycon`` and ``console`` block of the README and the docs runs and prints what it shows."""
 
 import doctest
+import math
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -42,6 +44,11 @@ def test_terminal_examples(page, run):
         command, _, expected = session.partition("\n")
         result = run(*shlex.split(command))
         assert doctest.OutputChecker().check_output(expected, result.out + result.err, FLAGS), result
+
+
+def test_the_demo_ends_in_a_kernel_call(capsys):
+    runpy.run_path("examples/kernels.py")
+    assert f"Barrier: {-math.log(4):.6f}" in capsys.readouterr().out
 
 
 def test_links_lead_somewhere():

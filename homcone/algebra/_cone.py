@@ -16,8 +16,8 @@ from homcone.algebra._display import listing
 from homcone.algebra._field import is_integer
 from homcone.algebra._lmi import LMI
 from homcone.algebra._model import Model, read_values
-from homcone.algebra._recipes import Dual, Explicit, Forest, Product, Recipe, Renamed
 from homcone.algebra._points import Placement, read_point, transform
+from homcone.algebra._recipes import Explicit, Forest, Product, Recipe, Renamed
 from homcone.algebra._report import Check, Line, Printable
 from homcone.algebra._structure import Structure, structure_of
 from homcone.algebra._symbols import as_symbols, fresh, numbered, position_names

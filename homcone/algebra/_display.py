@@ -50,7 +50,14 @@ def latex(expr: Any) -> str:
     return str(sympy.latex(expr, symbol_names=names))
 
 
-_SPECIAL = {"\\": r"\backslash ", "^": r"\hat{\ }", "~": r"\sim ", "×": r"\times ", ">=": r"\geq ", "^T": r"^\top "}
+_SPECIAL = {
+    "\\": r"\backslash ",
+    "^": r"\hat{\ }",
+    "~": r"\sim ",
+    "×": r"\times ",
+    ">=": r"\geq ",
+    "^T": r"^\top ",
+}
 _NOT_TEXT = re.compile(r"(\b[A-Za-z]+(?:_[A-Za-z0-9]+)+|\*\*[0-9]+|\^T|>=|[\\{}_^#$%&~×<>])")
 
 

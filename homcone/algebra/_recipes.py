@@ -19,7 +19,7 @@ from homcone.algebra._ishi import Blocks
 from homcone.algebra._model import Model, check_pairing
 from homcone.algebra._subspace import pattern_subspace
 from homcone.algebra._summary import Summary
-from homcone.algebra._symbols import distinct_variables, numbered
+from homcone.algebra._symbols import distinct_variables
 
 if TYPE_CHECKING:
     import numpy as np
@@ -165,7 +165,9 @@ class Forest(Recipe):
         tied[np.searchsorted(roots, columns)] = shared > 1
         chains = forest._depth[roots - sizes + 1] == sizes
         ranks, counts = np.unique(sizes[chains & ~tied], return_counts=True)
-        factors: Counter[Any] = Counter({(rank, 1): count for rank, count in zip(ranks.tolist(), counts.tolist(), strict=True)})
+        factors: Counter[Any] = Counter(
+            {(rank, 1): count for rank, count in zip(ranks.tolist(), counts.tolist(), strict=True)}
+        )
         factors[None] += int((~chains & ~tied).sum())
         if tied.any():
             factors[(2, shared) if sizes[tied].sum() == shared + 1 else None] += 1

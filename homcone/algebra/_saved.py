@@ -31,7 +31,9 @@ def _json_label(label: Any) -> Any:
     if isinstance(label, tuple):
         return [_json_label(part) for part in label]
     if not isinstance(label, str | int | float):
-        raise InputError(f"the vertex label {label!r} cannot be saved; use strings, numbers or tuples of them")
+        raise InputError(
+            f"the vertex label {label!r} cannot be saved; use strings, numbers or tuples of them"
+        )
     return label
 
 
@@ -44,7 +46,11 @@ def _encode(recipe: Recipe, json: bool) -> dict[str, Any]:
         case Dual(inner, pairing):
             return {"kind": "dual", "pairing": pairing, "cone": _encode(inner, json)}
         case Renamed(inner, names):
-            return {"kind": "renamed", "variables": [encode_symbol(s) for s in names], "cone": _encode(inner, json)}
+            return {
+                "kind": "renamed",
+                "variables": [encode_symbol(s) for s in names],
+                "cone": _encode(inner, json),
+            }
         case Product(parts):
             distinct = {id(part): part for part in parts}
             index = {key: k for k, key in enumerate(distinct)}
@@ -56,7 +62,13 @@ def _encode(recipe: Recipe, json: bool) -> dict[str, Any]:
                 labels = labels.start
             else:
                 labels = list(map(_json_label, labels) if json else labels)
-            return {"kind": "forest", "shared": shared, "vector": vector, "labels": labels, "parents": forest._parent.tolist()}
+            return {
+                "kind": "forest",
+                "shared": shared,
+                "vector": vector,
+                "labels": labels,
+                "parents": forest._parent.tolist(),
+            }
     return {"kind": "structure", **encode_model(recipe.model)}
 
 
@@ -91,7 +103,9 @@ def _decode(data: Any, check: bool) -> Recipe:
                 return Product.of([cones[read_index(k, len(cones))] for k in reader["factors"]])
             case "renamed":
                 inner, names = _decode(reader["cone"], check), tuple(map(decode_symbol, reader["variables"]))
-                if len(as_symbols([*names, *inner.parameters], "names")) != inner.summary.dim + len(inner.parameters):
+                if len(as_symbols([*names, *inner.parameters], "names")) != inner.summary.dim + len(
+                    inner.parameters
+                ):
                     raise ValueError("there must be a name for each variable")
                 return Renamed(inner, names)
         raise ValueError("this kind is unknown")
@@ -99,7 +113,14 @@ def _decode(data: Any, check: bool) -> Recipe:
         raise
     except KeyError as error:
         raise _Damaged(f'the saved cone is damaged in "{reader.part}": {error} is missing') from None
-    except (ValueError, TypeError, AttributeError, IndexError, RecursionError, sympy.PolynomialError) as error:
+    except (
+        ValueError,
+        TypeError,
+        AttributeError,
+        IndexError,
+        RecursionError,
+        sympy.PolynomialError,
+    ) as error:
         raise _Damaged(f'the saved cone is damaged in "{reader.part}": {error}') from None
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from homcone._errors import InputError
 from homcone.algebra._axioms import defects
 from homcone.algebra._closure import realizes
 from homcone.algebra._field import Field, Scalar

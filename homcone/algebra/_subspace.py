@@ -34,7 +34,9 @@ class Subspace:
         return int(self.matrix.rows)
 
 
-def pattern_subspace(order: int, cells: Mapping[tuple[int, int], int], variables: tuple[Symbol, ...]) -> Subspace:
+def pattern_subspace(
+    order: int, cells: Mapping[tuple[int, int], int], variables: tuple[Symbol, ...]
+) -> Subspace:
     """The matrices that have variable ``cells[p, q]`` in each of these entries of the lower triangle."""
     both = {at: variables[k] for (p, q), k in cells.items() for at in ((p, q), (q, p))}
     entries = {at: {k: RATIONALS.one} for at, k in cells.items()}

@@ -18,7 +18,7 @@ from homcone.algebra._field import Field, Scalar, exact
 from homcone.algebra._ishi import STATEMENTS, Blocks
 from homcone.algebra._judge import Judge, Verdict
 from homcone.algebra._lmi import LMI
-from homcone.algebra._report import Report, equations
+from homcone.algebra._report import Check, Report, equations
 from homcone.algebra._sparse import Vector, add_to, orthogonalize, transpose
 from homcone.algebra._structure import Structure, judge_structure
 from homcone.algebra._subspace import Subspace, read_subspace
@@ -28,7 +28,6 @@ __all__ = ["verify"]
 
 # The report on a larger cone lists no blocks, so that a lazy one stays so.
 _LARGEST_RESTATED = 2000
-
 
 
 def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
@@ -97,7 +96,9 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
         "The axioms are only sufficient, so the cone may still be homogeneous.",
     )
     cone = Cone._of(blocks.model()) if verdict.holds else None
-    report = _report(verdict, summary, cone, tuple(map(tuple, blocks.rows)), subspace.variables, subspace.field)
+    report = _report(
+        verdict, summary, cone, tuple(map(tuple, blocks.rows)), subspace.variables, subspace.field
+    )
     if report.holds is False:
         from homcone.algebra._patterns import refute_pattern
 

@@ -11,7 +11,8 @@ import typer
 
 __all__ = [
     "AsJson",
-    "ConeArgument", "Kind",
+    "ConeArgument",
+    "Kind",
     "Parameters",
     "Status",
     "Values",

@@ -19,15 +19,21 @@ _LONGEST_LISTED = 60
 
 def graph(
     source: Annotated[
-        str, typer.Argument(metavar="FILE", help="An edge list, Matrix Market, GraphML, graph6, SDPA or matrix file.")
+        str,
+        typer.Argument(
+            metavar="FILE", help="An edge list, Matrix Market, GraphML, graph6, SDPA or matrix file."
+        ),
     ],
     kind: Kind = None,
     seed: Annotated[int, typer.Option(help="The seed of the search for an extension.")] = 0,
     effort: Annotated[float, typer.Option(help="How long to search; 0 is one nested dissection.")] = 1,
     trace: Annotated[bool, typer.Option("--trace", help="Show each step of the LBFS.")] = False,
-    submatrix: Annotated[bool, typer.Option("--submatrix", help="Find a large homogeneous submatrix too.")] = False,
+    submatrix: Annotated[
+        bool, typer.Option("--submatrix", help="Find a large homogeneous submatrix too.")
+    ] = False,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write each vertex and its parent as CSV.")
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write each vertex and its parent as CSV."),
     ] = None,
     save: Annotated[str | None, typer.Option(metavar="FILE", help="Save the cone as JSON.")] = None,
     as_json: AsJson = False,
@@ -57,12 +63,20 @@ def graph(
         facts["submatrix"] = list(hc.graphs.homogeneous_submatrix(pattern, seed).labels)
     if output:
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([("vertex", "parent"), *((v, forest.parent[v]) for v in forest.order)])
+        csv.writer(text, lineterminator="\n").writerows(
+            [("vertex", "parent"), *((v, forest.parent[v]) for v in forest.order)]
+        )
         write_file(output, text.getvalue())
     if save:
         hc.write(hc.Cone.from_graph(forest), save, "json")
     if as_json:
-        show_json({**facts, "parent": forest.parent, **({"trace": [s._asdict() for s in steps.steps]} if steps else {})})
+        show_json(
+            {
+                **facts,
+                "parent": forest.parent,
+                **({"trace": [s._asdict() for s in steps.steps]} if steps else {}),
+            }
+        )
     else:
         show("\n".join([*_lines(facts), *([f"\n{steps}"] if steps else [])]))
 
@@ -80,7 +94,9 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
     yield f"The cone has dimension {facts['nnz']:,} and rank {vertices:,}."
     yield f"Its elimination forest has height {facts['height']:,} and {len(facts['supernodes']):,} supernodes."
     if vertices <= _LONGEST_LISTED:
-        yield "Supernodes in postorder: " + " ".join(f"[{', '.join(map(str, own))}]" for own in facts["supernodes"])
+        yield "Supernodes in postorder: " + " ".join(
+            f"[{', '.join(map(str, own))}]" for own in facts["supernodes"]
+        )
     else:
         yield "--output writes the forest, and --save the cone."
     if "submatrix" in facts:

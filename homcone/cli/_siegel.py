@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 
 import homcone as hc
-from homcone.cli._common import AsJson, ConeArgument, Kind, Parameters, Status, Values, Variables, show, show_json
+from homcone.cli._common import (
+    AsJson,
+    ConeArgument,
+    Kind,
+    Parameters,
+    Status,
+    Values,
+    Variables,
+    show,
+    show_json,
+)
 
 __all__ = ["siegel"]
 

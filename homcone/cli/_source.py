@@ -13,12 +13,22 @@ import sympy
 
 import homcone as hc
 from homcone.algebra._symbols import natural_order
-from homcone.formats._files import MAX_FILE_BYTES, read_bytes
 from homcone.formats import _io
+from homcone.formats._files import MAX_FILE_BYTES, read_bytes
 from homcone.formats._io import naming
 from homcone.formats._text import canonical_name, parse_expression
 
-__all__ = ["Source", "cone_of", "form_of", "from_catalog", "load", "names", "pattern_of", "report_on", "usage"]
+__all__ = [
+    "Source",
+    "cone_of",
+    "form_of",
+    "from_catalog",
+    "load",
+    "names",
+    "pattern_of",
+    "report_on",
+    "usage",
+]
 
 Values = dict[sympy.Symbol, sympy.Expr]
 

@@ -23,7 +23,9 @@ def metis() -> Any:
 
 
 @Loop
-def elimination_tree(indptr: np.ndarray, indices: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def elimination_tree(
+    indptr: np.ndarray, indices: np.ndarray, order: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The parent and the subtree size of each vertex, by Liu's method with path compression."""
     n = len(order)
     parent, top, size = np.full(n, -1), np.full(n, -1), np.ones(n, np.int64)
@@ -85,11 +87,15 @@ def _level_dissection(indptr: np.ndarray, indices: np.ndarray, chance: np.ndarra
     return order
 
 
-def dissect(indptr: np.ndarray, indices: np.ndarray, random: np.random.Generator, attempt: int, work: int) -> np.ndarray:
+def dissect(
+    indptr: np.ndarray, indices: np.ndarray, random: np.random.Generator, attempt: int, work: int
+) -> np.ndarray:
     """An elimination order. Later attempts vary the balance, and every fourth uses levels in place of METIS."""
     library, n = metis(), len(indptr) - 1
     if library is None or attempt % 4 == 3:
         return np.asarray(_level_dissection(work)(indptr, indices, random.random(n)))
-    options = library.Options(seed=int(random.integers(2**30)), ufactor=int(random.choice([30, 200, 400, 600])) if attempt else 200)
+    options = library.Options(
+        seed=int(random.integers(2**30)), ufactor=int(random.choice([30, 200, 400, 600])) if attempt else 200
+    )
     order, _ = library.nested_dissection(library.CSRAdjacency(indptr, indices), options=options)
     return np.asarray(order, np.int64)

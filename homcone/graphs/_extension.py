@@ -29,7 +29,15 @@ _ROUNDS = 20
 
 
 @Loop
-def _rotate(indptr: np.ndarray, indices: np.ndarray, parent: np.ndarray, size: np.ndarray, vertices: np.ndarray, slack: np.ndarray, power: float) -> None:
+def _rotate(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    parent: np.ndarray,
+    size: np.ndarray,
+    vertices: np.ndarray,
+    slack: np.ndarray,
+    power: float,
+) -> None:
     """Lift each of ``vertices`` above its parent, unless that costs more than its ``slack`` allows.
 
     The parent keeps those subtrees of the lifted vertex that hold a neighbour of it.
@@ -88,10 +96,19 @@ def _redissect(pattern: Pattern, attempts: int, random: np.random.Generator) -> 
     while pending:
         start, stop, tries = pending.pop()
         part = adjacency[order[start:stop]][:, order[start:stop]]
-        if tries and tree(part.indptr, part.indices, np.arange(stop - start))[1].sum() == stop - start + part.nnz // 2:
+        if (
+            tries
+            and tree(part.indptr, part.indices, np.arange(stop - start))[1].sum()
+            == stop - start + part.nnz // 2
+        ):
             continue
-        candidates = [np.arange(stop - start), *(dissect(part.indptr, part.indices, random, k, work) for k in range(1, tries + 1))]
-        parent, _ = min((tree(part.indptr, part.indices, local) for local in candidates), key=lambda found: found[1].sum())
+        candidates = [
+            np.arange(stop - start),
+            *(dissect(part.indptr, part.indices, random, k, work) for k in range(1, tries + 1)),
+        ]
+        parent, _ = min(
+            (tree(part.indptr, part.indices, local) for local in candidates), key=lambda found: found[1].sum()
+        )
         forest = EliminationForest._of(parent, range(len(parent)))
         order[start:stop] = order[start:stop][forest.permutation]
         # The subtrees below the top supernode, or the trees if there are several.

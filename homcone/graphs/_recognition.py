@@ -39,7 +39,9 @@ class ObstructionError(VerificationError):
     """A pattern is not homogeneous chordal, as ``obstruction`` shows."""
 
     def __init__(self, obstruction: Obstruction) -> None:
-        super().__init__(f"the pattern is not homogeneous chordal: {obstruction}; homogeneous_extension extends it")
+        super().__init__(
+            f"the pattern is not homogeneous chordal: {obstruction}; homogeneous_extension extends it"
+        )
         self.obstruction = obstruction
 
     def __reduce__(self) -> tuple[Any, ...]:

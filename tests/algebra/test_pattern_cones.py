@@ -15,7 +15,13 @@ from homcone import catalog, graphs
 def test_graphs_and_their_matrices_get_the_same_verdict():
     for graph in nx.graph_atlas_g()[1:53]:
         n = len(graph)
-        matrix = sympy.Matrix(n, n, lambda i, j, g=graph: sympy.Symbol(f"x_{max(i, j) + 1}_{min(i, j) + 1}") * (i == j or g.has_edge(i, j)).real)
+        matrix = sympy.Matrix(
+            n,
+            n,
+            lambda i, j, g=graph: (
+                sympy.Symbol(f"x_{max(i, j) + 1}_{min(i, j) + 1}") * (i == j or g.has_edge(i, j)).real
+            ),
+        )
         by_graph, by_matrix = hc.verify(graph), hc.verify(matrix)
         assert by_graph.homogeneous is by_matrix.homogeneous is (graphs.find_obstruction(graph) is None)
         assert by_graph.obstruction == by_matrix.obstruction and by_graph.cone == by_matrix.cone
@@ -37,7 +43,11 @@ def test_what_a_forest_knows_agrees_with_its_matrix(n, columns, seed):
     shuffle = rng.permutation(n)
     forest = graphs.elimination_forest(graphs.random_forest(n, seed).to_scipy()[shuffle][:, shuffle])
     parents = list(forest.parent.values())
-    K = catalog.sparse_matrix_norm(parents, rng.integers(n, size=columns)) if columns else catalog.sparse(parents)
+    K = (
+        catalog.sparse_matrix_norm(parents, rng.integers(n, size=columns))
+        if columns
+        else catalog.sparse(parents)
+    )
     for lazy in (K, K.dual(), K * K.dual("trace")):
         facts, reference = lazy.describe(), hc.Cone.from_matrix(lazy.matrix, lazy.variables).describe()
         for found in (facts, reference):

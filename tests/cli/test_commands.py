@@ -128,8 +128,16 @@ def test_graph_explains_and_extends(run, tmp_path):
     cycle = b"a b\nb c\nc d\nd a\n"
     files = ["-o", tmp_path / "forest.csv", "--save", tmp_path / "cone.json"]
     data = json.loads(run("graph", "-", "--json", "--submatrix", "--trace", *files, stdin=cycle).out)
-    assert (data["class"], data["obstruction_kind"], data["fill"], len(data["submatrix"])) == ("general", "C4", 1, 3)
-    assert hc.read(tmp_path / "cone.json").forest.nnz == 9 and len((tmp_path / "forest.csv").read_text().split()) == 5
+    assert (data["class"], data["obstruction_kind"], data["fill"], len(data["submatrix"])) == (
+        "general",
+        "C4",
+        1,
+        3,
+    )
+    assert (
+        hc.read(tmp_path / "cone.json").forest.nnz == 9
+        and len((tmp_path / "forest.csv").read_text().split()) == 5
+    )
     assert run("verify", "-", stdin=cycle).status == run("lmi", "-", stdin=cycle).status == 1
     assert "1, 2, 3, 4 induce the path" in run("graph", CASES / "tridiagonal.txt").out
     assert run("verify", CASES / "tridiagonal.txt").status == 1
@@ -138,4 +146,6 @@ def test_graph_explains_and_extends(run, tmp_path):
 
 def test_an_ambiguous_file_offers_the_flag(run):
     assert "--as" in run("graph", "-", stdin=b"1 2\n2 3\n").err
-    assert json.loads(run("verify", "-", "--as", "edges", "--json", stdin=b"1 2\n2 3\n").out)["cone"]["dim"] == 5
+    assert (
+        json.loads(run("verify", "-", "--as", "edges", "--json", stdin=b"1 2\n2 3\n").out)["cone"]["dim"] == 5
+    )

@@ -18,14 +18,20 @@ def contains(forest, graph):
         while (v := forest.parent[v]) is not None:
             yield v
 
-    return sorted(forest.order) == sorted(graph.nodes) and all(u in ancestors(v) or v in ancestors(u) for u, v in graph.edges)
+    return sorted(forest.order) == sorted(graph.nodes) and all(
+        u in ancestors(v) or v in ancestors(u) for u, v in graph.edges
+    )
 
 
 def least_extension(graph):
     @cache
     def cost(vertices):
         parts = [frozenset(part) for part in nx.connected_components(graph.subgraph(vertices))]
-        return sum(map(cost, parts)) if len(parts) != 1 else len(vertices) + min(cost(vertices - {v}) for v in vertices)
+        return (
+            sum(map(cost, parts))
+            if len(parts) != 1
+            else len(vertices) + min(cost(vertices - {v}) for v in vertices)
+        )
 
     return cost(frozenset(graph))
 
@@ -41,7 +47,12 @@ def test_small_extensions_are_the_least(n, density, seed):
 @pytest.mark.parametrize("with_metis", [True, False])
 @pytest.mark.parametrize(
     "graph",
-    [nx.grid_2d_graph(12, 20), nx.gnp_random_graph(200, 0.012, 1), nx.gnp_random_graph(60, 0.5, 1), nx.path_graph(255)],
+    [
+        nx.grid_2d_graph(12, 20),
+        nx.gnp_random_graph(200, 0.012, 1),
+        nx.gnp_random_graph(60, 0.5, 1),
+        nx.path_graph(255),
+    ],
 )
 def test_extensions_contain_the_graph_and_follow_the_seed(graph, with_metis, monkeypatch):
     if not with_metis:
@@ -64,10 +75,14 @@ def test_submatrices_are_homogeneous_and_maximal(n, density, seed):
     graph = nx.relabel_nodes(nx.gnp_random_graph(n, density, seed), str)
     forest = graphs.homogeneous_submatrix(graph)
     assert nx.utils.edges_equal(forest.to_networkx().edges, graph.subgraph(forest.labels).edges)
-    assert all(graphs.find_obstruction(graph.subgraph([*forest.labels, v])) for v in set(graph) - set(forest.labels))
+    assert all(
+        graphs.find_obstruction(graph.subgraph([*forest.labels, v])) for v in set(graph) - set(forest.labels)
+    )
 
 
-@pytest.mark.skipif("HOMCONE_SDPLIB" not in os.environ, reason="HOMCONE_SDPLIB does not name a folder of SDPLIB problems")
+@pytest.mark.skipif(
+    "HOMCONE_SDPLIB" not in os.environ, reason="HOMCONE_SDPLIB does not name a folder of SDPLIB problems"
+)
 def test_sdplib_extensions_are_no_larger_than_those_of_metis_and_amd():
     folder = Path(os.environ["HOMCONE_SDPLIB"])
     rows = re.findall(r"^\| (\S+) \|[^|]*\| (\d+) \|", (folder / "README.md").read_text(), re.M)

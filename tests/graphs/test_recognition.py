@@ -44,7 +44,10 @@ def check_answer(graph, source):
     if found is None:
         forest = graphs.elimination_forest(source)
         assert edge_set(comparability(forest.parent)) == edge_set(graph)
-        assert forest.nnz == len(graph) + len(graph.edges) and [v for s in forest.supernodes for v in s] == forest.order
+        assert (
+            forest.nnz == len(graph) + len(graph.edges)
+            and [v for s in forest.supernodes for v in s] == forest.order
+        )
         assert graphs.is_trivially_perfect_ordering(graph, forest.order)
     else:
         walk = pairwise([*found, found[0]] if found.kind == "C4" else found)
@@ -61,12 +64,25 @@ def test_the_atlas_against_brute_force():
         counts[len(graph)] += homogeneous
         chordal = "chordal" if nx.is_chordal(graph) else "general"
         dense = len(graph.edges) == len(graph) * (len(graph) - 1) // 2
-        assert graphs.pattern_class(graph) == ("dense" if dense else "homogeneous chordal" if homogeneous else chordal)
+        assert graphs.pattern_class(graph) == (
+            "dense" if dense else "homogeneous chordal" if homogeneous else chordal
+        )
     assert len(ATLAS) == 1252 and list(counts.values()) == [1, 2, 4, 9, 20, 48, 115]
 
 
 def test_all_patterns_are_those_of_the_atlas():
-    assert [sum(1 for _ in graphs.all_patterns(n)) for n in range(10)] == [1, 1, 2, 4, 9, 20, 48, 115, 286, 719]
+    assert [sum(1 for _ in graphs.all_patterns(n)) for n in range(10)] == [
+        1,
+        1,
+        2,
+        4,
+        9,
+        20,
+        48,
+        115,
+        286,
+        719,
+    ]
     patterns = [forest.to_networkx() for forest in graphs.all_patterns(6)]
     assert not any(nx.is_isomorphic(*pair) for pair in combinations(patterns, 2))
 
@@ -124,7 +140,10 @@ def test_every_kind_of_input_on_damaged_forests(n, flips, seed):
     zeros = sparse.csr_array(np.ones((n, n)))
     zeros.data[:] = A.ravel()
     sources = [graph, nx.MultiDiGraph(graph), A, A + np.eye(n), sparse.csc_matrix(A), sparse.tril(A), zeros]
-    sources += [sparse.triu(A + np.eye(n), format="csr"), sparse.lil_array(scattered | (np.triu(A) & ~scattered).T)]
+    sources += [
+        sparse.triu(A + np.eye(n), format="csr"),
+        sparse.lil_array(scattered | (np.triu(A) & ~scattered).T),
+    ]
     assert len({check_answer(graph, source) is None for source in sources}) == 1
     assert zeros.nnz == n * n
 
@@ -135,7 +154,9 @@ def test_compiled_loops_on_a_deep_and_a_large_forest():
     assert (path.height, path.nnz, path.order[0], len(path.supernodes)) == (n, n * (n + 1) // 2, n - 1, 1)
     forest = graphs.random_forest(20_000)
     matrix = forest.to_scipy()
-    assert graphs.elimination_forest(matrix) == forest and graphs.is_trivially_perfect_ordering(matrix, forest.order)
+    assert graphs.elimination_forest(matrix) == forest and graphs.is_trivially_perfect_ordering(
+        matrix, forest.order
+    )
     leaves = np.flatnonzero(forest._size == 1)[[0, -1]]
     damaged = matrix + sparse.coo_array(([True], (leaves[:1], leaves[1:])), matrix.shape)
     four = list(graphs.find_obstruction(damaged))
@@ -144,8 +165,12 @@ def test_compiled_loops_on_a_deep_and_a_large_forest():
 
 
 def test_a_small_graph_waits_for_no_compiler():
-    code = "import sys, homcone.graphs as g; g.homogeneous_extension([(k, (k + 1) % 20) for k in range(20)]); "
-    subprocess.run([sys.executable, "-c", code + "assert not {'numba', 'sympy'} & set(sys.modules)"], check=True)
+    code = (
+        "import sys, homcone.graphs as g; g.homogeneous_extension([(k, (k + 1) % 20) for k in range(20)]); "
+    )
+    subprocess.run(
+        [sys.executable, "-c", code + "assert not {'numba', 'sympy'} & set(sys.modules)"], check=True
+    )
 
 
 @given(st.integers(1, 25), st.integers(0, 2**32))
@@ -162,7 +187,9 @@ def test_the_construction_builds_the_pattern(n, seed):
 def test_block_arrows():
     expected = np.zeros((5, 5), bool)
     expected[:2, :2] = expected[3:] = expected[:, 3:] = expected[2, 2] = True
-    assert np.array_equal(graphs.block_arrow([2, 1], 2).to_scipy().toarray() | np.eye(5, dtype=bool), expected)
+    assert np.array_equal(
+        graphs.block_arrow([2, 1], 2).to_scipy().toarray() | np.eye(5, dtype=bool), expected
+    )
     assert graphs.block_arrow([2, 1], 0).supernodes == [[0, 1], [2]]
 
 

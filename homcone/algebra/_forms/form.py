@@ -255,7 +255,9 @@ class BilinearForm(Printable):
             return all(self._judged[1].by_index)
         if len(echelon(self._data.grams, self._data.field)) < self.cone.dim:
             return False
-        if self.parameters or self.cone.contains(self.adjoint_representation(sympy.eye(self.p)), interior=True):
+        if self.parameters or self.cone.contains(
+            self.adjoint_representation(sympy.eye(self.p)), interior=True
+        ):
             return None
         return False
 

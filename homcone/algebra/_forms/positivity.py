@@ -13,9 +13,7 @@ from itertools import combinations, islice
 import sympy
 from sympy import Expr
 
-from homcone._errors import InputError
 from homcone.algebra._arithmetic import Arithmetic
-from homcone.algebra._field import Field
 from homcone.algebra._forms.quadratic import Quadratic, polynomial
 from homcone.algebra._forms.quadrics import congruent, kernel, known_sign
 from homcone.algebra._functions import Functions

@@ -199,7 +199,9 @@ class RothausPair(Printable):
         v = variables[base.cone.dim : -1]
         for at, entry in self.coupling.todok().items():
             if entry.free_symbols - {*v, *parameters} or not _is_linear(entry, v):
-                raise InputError(f"entry {entry_name(*at)} of C, {entry}, is not linear in {listing(v)} alone")
+                raise InputError(
+                    f"entry {entry_name(*at)} of C, {entry}, is not linear in {listing(v)} alone"
+                )
         q, m = self.coupling.shape
         self.gram = sympy.eye(m) if gram is None else as_matrix(gram, "A")
         if q != self.inner.order or self.gram.shape != (m, m):
@@ -241,8 +243,12 @@ class RothausPair(Printable):
                 judge.assume_nonzero(part.norm, "A is singular")
         verdict = judge.verdict()
         known = verdict.sufficient and (inner.holds or inner.conditions or inner.positive)
-        conditions, positive = ((*inner.conditions, *verdict.conditions), inner.positive) if known else ((), ())
-        degenerate = tuple({case.polynomial: case for case in (*inner.degenerate, *verdict.degenerate)}.values())
+        conditions, positive = (
+            ((*inner.conditions, *verdict.conditions), inner.positive) if known else ((), ())
+        )
+        degenerate = tuple(
+            {case.polynomial: case for case in (*inner.degenerate, *verdict.degenerate)}.values()
+        )
         failure = "Not equivariant for the triangular group"
         return conclude([first, *verdict.checks.values()], conditions, positive, degenerate, failure)
 

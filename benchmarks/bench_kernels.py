@@ -1,0 +1,157 @@
+"""The kernels beside CHOMPACK, dense LAPACK and batched NumPy, through the public interface."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+
+# CVXOPT's own OpenBLAS does not know new processors, and would fall back to a slow kernel.
+if "OPENBLAS_CORETYPE" not in os.environ:
+    probe = "import scipy.linalg, threadpoolctl as t; print(t.threadpool_info()[-1]['architecture'])"
+    os.environ["OPENBLAS_CORETYPE"] = subprocess.check_output(
+        [sys.executable, "-c", probe], text=True
+    ).strip()
+
+import numpy as np
+from families import FAMILIES, to_cvxopt
+from scipy.linalg import blas, lapack
+from threadpoolctl import threadpool_info, threadpool_limits
+from timing import best, machine, race, seconds, table
+
+import homcone as hc
+from homcone import catalog, graphs
+
+OPERATIONS = ("Cholesky", "Gradient", "Completion", "Hessian product")
+
+
+def our_jobs(k):
+    x, y = k.random_point(0), np.random.default_rng(0).normal(size=k.dim)
+    F = k.barrier(x)
+    s = -F.gradient
+    jobs = (
+        lambda: k.cholesky(x),
+        lambda: k.barrier(x).gradient,
+        lambda: k.completion(s),
+        lambda: F.hessian @ y,
+    )
+    return jobs, x, y
+
+
+def chompack_jobs(k, x, y):
+    """CHOMPACK overwrites its arguments, so each job starts with a copy, as ours do."""
+    import chompack
+
+    symbolic = chompack.symbolic(to_cvxopt(k.unpack(x, sparse=True)))
+    X, Y = (chompack.cspmatrix(symbolic) + to_cvxopt(k.unpack(v, sparse=True)) for v in (x, y))
+
+    def after(matrix, *steps):
+        result = matrix.copy()
+        for step in steps:
+            step(result)
+        return result
+
+    L = after(X, chompack.cholesky)
+    S = after(L, chompack.projected_inverse)
+    return (
+        lambda: after(X, chompack.cholesky),
+        lambda: after(X, chompack.cholesky, chompack.projected_inverse),
+        lambda: after(S, chompack.completion),
+        lambda: after(Y, lambda U: chompack.hessian(L, S, U, adj=None, inv=False)),
+    )
+
+
+def beside_chompack():
+    ratios = []
+    for name, make in FAMILIES.items():
+        k = hc.Kernels(hc.Cone.from_graph(make()))
+        jobs, x, y = our_jobs(k)
+        cells = []
+        for ours, theirs in zip(jobs, chompack_jobs(k, x, y), strict=True):
+            time, peer = race(ours, theirs)
+            ratios.append(peer / time)
+            cells.append(f"{seconds(time)} / {seconds(peer)} = {ratios[-1]:.1f}×")
+        yield name, *cells
+    yield f"geometric mean {np.exp(np.mean(np.log(ratios))):.1f}×, least {min(ratios):.1f}×", *[""] * 4
+
+
+def large_supernode(n=3000):
+    jobs, _, _ = our_jobs(hc.Kernels(catalog.psd(n)))
+    A = np.asfortranarray(np.random.default_rng(0).normal(size=(n, n)))
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            peak = 2 * n**3 / best(lambda: blas.dgemm(1, A, A), 3)
+            rates = [work * n**3 / best(job, 3) for work, job in zip((1 / 3, 1, 2 / 3, 2), jobs, strict=True)]
+        yield threads, f"{peak / 1e9:.0f}", *(f"{rate / 1e9:.0f} ({rate / peak:.0%})" for rate in rates)
+
+
+def beside_dense():
+    k = hc.Kernels(catalog.matrix_norm(50, 2000), "logdet")
+    jobs, x, _ = our_jobs(k)
+    X = np.asfortranarray(k.unpack(x))
+    octonions = hc.Kernels(catalog.hermitian(3, "O"), "logdet")
+    points, A = octonions.random_point(0, count=10_000), octonions.cone.lmi().to_numpy().reshape(27, -1)
+    pairs = {
+        "50×2000 matrix norm cone, Cholesky": (jobs[0], lambda: lapack.dpotrf(X, 1)),
+        "50×2000 matrix norm cone, gradient": (jobs[1], lambda: lapack.dpotri(lapack.dpotrf(X, 1)[0], 1, 1)),
+        "10,000 octonion gradients": (
+            lambda: octonions.barrier(points).gradient,
+            lambda: -np.linalg.inv((points.T @ A).reshape(-1, 17, 17)).reshape(-1, 289) @ A.T,
+        ),
+    }
+    for name, (ours, theirs) in pairs.items():
+        time, peer = race(ours, theirs)
+        yield name, seconds(time), seconds(peer), f"{peer / time:.0f}×"
+
+
+def growth():
+    cones = {
+        f"arrow, {n:,} leaves": hc.Cone.from_graph(graphs.block_arrow([1] * n, 50)) for n in (20_000, 200_000)
+    }
+    cones |= {f"{n:,} Lorentz cones of dimension 5": catalog.lorentz(5) ** n for n in (5000, 50_000)}
+    for name, cone in cones.items():
+        jobs, x, y = our_jobs(hc.Kernels(cone))
+        tracemalloc.start()
+        F = hc.Kernels(cone).barrier(x)
+        _ = F.gradient, F.hessian @ y
+        peak = tracemalloc.get_traced_memory()[1] / (8 * cone.dim)
+        tracemalloc.stop()
+        yield name, f"{cone.dim:,}", seconds(best(jobs[1])), seconds(best(jobs[3])), f"{peak:.1f}"
+
+
+def first_calls():
+    for cone in ("psd(200)", "vinberg()"):
+        code = f"import homcone as hc; k = hc.Kernels(hc.catalog.{cone}); k.barrier(k.identity).gradient"
+        with tempfile.TemporaryDirectory() as folder:
+            environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+            times = [
+                best(
+                    lambda c=code, e=environment: subprocess.run(
+                        [sys.executable, "-c", c], env=e, check=True
+                    ),
+                    1,
+                )
+                for _ in range(2)
+            ]
+        yield f"`{cone}`", *map(seconds, times)
+
+
+if __name__ == "__main__":
+    import cvxopt.lapack  # noqa: F401  (so that its OpenBLAS is listed and limited too)
+
+    machine()
+    with threadpool_limits(1):
+        for library in threadpool_info():
+            if library["internal_api"] == "openblas":
+                owner = os.path.basename(os.path.dirname(library["filepath"]))
+                print(
+                    f"{owner}: OpenBLAS {library['version']}, {library['architecture']}, {library['num_threads']} thread"
+                )
+        table("homcone / CHOMPACK, on one thread", ["Family", *OPERATIONS], beside_chompack())
+        table(
+            "Beside dense linear algebra, on one thread", ["Job", "homcone", "Dense", "Ratio"], beside_dense()
+        )
+        header = ["Cone", "dim", "Gradient", "Hessian product", "Peak memory, in vectors"]
+        table("Growth, on one thread", header, growth())
+    table("GFLOP/s on one supernode of 3,000 rows", ["Threads", "DGEMM", *OPERATIONS], large_supernode())
+    table("From starting Python to a first gradient", ["Cone", "Compiling", "From the cache"], first_calls())

@@ -1,0 +1,1 @@
+"""The bridge from a cone to compiled kernels, and the kernels. Import its names from ``homcone``."""

@@ -1,0 +1,279 @@
+"""From a cone's recipe to an engine, and to the sparse map from its variables to that engine's coordinates.
+
+Forests go to one engine, their duals to its mirror, and all else to one table of structure constants, so a
+product of thousands of cones runs in at most three compiled loops.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from homcone._errors import InputError
+from homcone.algebra._field import Field, Scalar
+from homcone.algebra._model import Model
+from homcone.algebra._realization import Realization
+from homcone.algebra._recipes import Dual, Forest, Product, Recipe, Renamed
+from homcone.algebra._sparse import Rows
+from homcone.graphs._pattern import labelled
+from homcone.numeric._constants import ConstantsEngine
+from homcone.numeric._engine import Engine, Mirror, Sum
+from homcone.numeric._panels import PanelEngine
+
+__all__ = ["Bridge", "float_matrix", "to_float"]
+
+
+def to_float(field: Field) -> Callable[[Scalar], float]:
+    known: dict[Scalar, float] = {}
+
+    def convert(value: Scalar) -> float:
+        if value not in known:
+            expr = field.expr(value)
+            known[value] = float(expr if expr.is_Rational else expr.evalf(30))
+            if not 1e-300 < abs(known[value]) < 1e300:
+                raise InputError(
+                    f"the cone holds the number {expr.evalf(3)}, which floats cannot; rescale it"
+                )
+        return known[value]
+
+    return convert
+
+
+def float_matrix(rows: Rows, field: Field) -> Any:
+    convert = to_float(field)
+    places = [(i, j) for i, row in enumerate(rows) for j in row]
+    values = [convert(value) for row in rows for value in row.values()]
+    return sparse.csr_array((values, tuple(zip(*places, strict=True))), (len(rows), len(rows)))
+
+
+class _ForestAtom:
+    """A forest's indices are its shared entry, if any, and then its other vertices in postorder."""
+
+    def __init__(self, recipe: Forest) -> None:
+        self.recipe, self.dim, self.rank = recipe, recipe.summary.dim, recipe.summary.rank
+        self._own = recipe.forest._vertex >= recipe.shared
+
+    def _with_alpha(self, values: np.ndarray, alpha: int) -> np.ndarray:
+        return np.insert(values, 0, alpha) if self.recipe.shared else values
+
+    def positions(self) -> tuple[np.ndarray, np.ndarray]:
+        """The two indices of each coordinate."""
+        rows, columns = self.recipe.forest._entries()
+        index = (np.cumsum(self._own) - (not self.recipe.shared)) * self._own
+        kept = self._own[rows]
+        return self._with_alpha(index[rows[kept]], 0), self._with_alpha(index[columns[kept]], 0)
+
+    def sizes(self, dual: bool) -> np.ndarray:
+        """The order of each diagonal block in the matrix of the cone, or of its dual."""
+        if not dual:
+            return self._with_alpha(np.ones(int(self._own.sum())), self.recipe.shared)
+        size = self.recipe.forest._size
+        leaves = np.concatenate([[0], np.cumsum(size == 1)])
+        return self._with_alpha((leaves[1:] - leaves[np.arange(len(size)) + 1 - size])[self._own], 1)
+
+    def label(self, index: int) -> Any:
+        forest, shared = self.recipe.forest, self.recipe.shared
+        if shared and not index:
+            return "alpha"
+        vertex = forest._vertex[self._own][[index - bool(shared)]]
+        return self.recipe.name(vertex[0], vertex[0]) if shared else labelled(forest.labels, vertex)[0]
+
+    def maps(self) -> tuple[Any, Any]:
+        forest, shared = self.recipe.forest, self.recipe.shared
+        if not shared and np.all(np.diff(forest._vertex) > 0):
+            return None, None
+        order = self.recipe.entries()[2]
+        assert order is not None
+        order = self._with_alpha(order + bool(shared), 0)
+        backward = sparse.csr_array((np.ones(self.dim), order, np.arange(self.dim + 1)))
+        return backward.T.tocsr(), backward
+
+
+class _ModelAtom:
+    """Any other cone, in the orthonormal coordinates of its structure."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.dim, self.rank = model, model.algebra.dim, model.algebra.rank
+        convert, terms = to_float(model.field), model.algebra.all_terms
+        self.lengths = np.sqrt([convert(norm) for norm in model.algebra.norms])
+        self.terms = np.array([term[:3] for term in terms])
+        a, b, c = self.lengths[self.terms.T]
+        self.values = np.array([convert(term[3]) for term in terms]) * c / (a * b)
+        self._positions = np.array(model.algebra.positions).T
+
+    def positions(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._positions[0], self._positions[1]
+
+    def sizes(self, dual: bool) -> np.ndarray:
+        if not dual:
+            return np.array(self.model.realization.sizes)
+        return np.array(
+            (self.model.dual_typed or Realization.smallest(self.model.algebra.dual())).sizes[::-1]
+        )
+
+    def label(self, index: int) -> Any:
+        return self.model.linear_form(self.model.forward[self.model.algebra.diagonal[index]])
+
+    def maps(self) -> tuple[Any, Any]:
+        forward, backward = (
+            float_matrix(rows, self.model.field) for rows in (self.model.forward, self.model.backward)
+        )
+        return sparse.diags_array(self.lengths) @ forward, backward @ sparse.diags_array(1 / self.lengths)
+
+
+Atom = tuple[_ForestAtom | _ModelAtom, bool]
+"""A cone, and whether its dual is meant. Either way it keeps the indices and coordinates of the cone."""
+
+
+def _each(atoms: Sequence[Atom], function: Callable[..., np.ndarray]) -> np.ndarray:
+    """The concatenation of ``function(atom, dual)``, called once for an atom that repeats."""
+    known = {key: function(*key) for key in dict.fromkeys(atoms)}
+    return np.concatenate([known[key] for key in atoms])
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """``forward`` maps the variables to the coordinates of ``atoms``; ``None`` is the identity."""
+
+    atoms: tuple[Atom, ...]
+    forward: Any
+    backward: Any
+    inherited_trace: np.ndarray | None = None
+
+    @property
+    def dim(self) -> int:
+        return sum(atom.dim for atom, _ in self.atoms)
+
+    def trace_weights(self) -> np.ndarray:
+        if self.inherited_trace is not None:
+            return self.inherited_trace
+        return _each(self.atoms, lambda atom, dual: atom.sizes(dual)[atom.positions()[dual]].astype(float))
+
+    def explicit_maps(self) -> tuple[Any, Any]:
+        return (
+            (sparse.eye_array(self.dim, format="csr"),) * 2
+            if self.forward is None
+            else (self.forward, self.backward)
+        )
+
+    def dual(self, pairing: str) -> _Piece:
+        forward, backward = self.explicit_maps()
+        if pairing == "trace":
+            scale = self.trace_weights()
+        else:
+            forward, backward = backward.T, forward.T
+            scale = _each(self.atoms, lambda atom, _: np.where(np.equal(*atom.positions()), 1.0, 0.5))
+        maps = (
+            (sparse.diags_array(scale) @ forward).tocsr(),
+            (backward @ sparse.diags_array(1 / scale)).tocsr(),
+        )
+        atoms = tuple((atom, not dual) for atom, dual in self.atoms)
+        return _Piece(atoms, *maps, 1 / scale if pairing == "trace" else None)
+
+
+def _flatten(recipe: Recipe, known: dict[int, _Piece]) -> _Piece:
+    if id(recipe) in known:
+        return known[id(recipe)]
+    if isinstance(recipe, Renamed):
+        piece = _flatten(recipe.inner, known)
+    elif isinstance(recipe, Dual):
+        piece = _flatten(recipe.inner, known).dual(recipe.pairing)
+    elif isinstance(recipe, Product):
+        parts = [_flatten(part, known) for part in recipe.parts]
+        piece = _Piece(tuple(atom for part in parts for atom in part.atoms), None, None)
+        if any(part.forward is not None for part in parts):
+            distinct = {id(part): part for part in parts}
+            maps = {
+                key: [matrix.tocoo() for matrix in part.explicit_maps()] for key, part in distinct.items()
+            }
+            forward, backward = (
+                sparse.block_diag([maps[id(part)][k] for part in parts], "csr") for k in (0, 1)
+            )
+            piece = replace(piece, forward=forward, backward=backward)
+        if any(part.inherited_trace is not None for part in parts):
+            piece = replace(piece, inherited_trace=np.concatenate([part.trace_weights() for part in parts]))
+    elif isinstance(recipe, Forest):
+        forest = _ForestAtom(recipe)
+        piece = _Piece(((forest, False),), *forest.maps())
+    else:
+        atom, weights = _ModelAtom(recipe.model), recipe.model.inherited_trace
+        inherited = weights and np.array(list(map(to_float(recipe.model.field), weights)))
+        piece = _Piece(((atom, False),), *atom.maps(), inherited)  # type: ignore[arg-type]
+    known[id(recipe)] = piece
+    return piece
+
+
+def _engine(atoms: Sequence[Any]) -> Engine:
+    if isinstance(atoms[0], _ForestAtom):
+        return PanelEngine([(atom.recipe.forest, atom.recipe.shared) for atom in atoms])
+    ranks, dims = (np.cumsum([0, *(getattr(atom, name) for atom in atoms)]) for name in ("rank", "dim"))
+    row, column = np.concatenate(
+        [atom._positions + shift for atom, shift in zip(atoms, ranks, strict=False)], axis=1
+    )
+    terms = np.concatenate([atom.terms + shift for atom, shift in zip(atoms, dims, strict=False)])
+    return ConstantsEngine(row, column, terms, np.concatenate([atom.values for atom in atoms]))
+
+
+class _Permutation:
+    """A permutation matrix, which is applied faster than a sparse one."""
+
+    def __init__(self, order: np.ndarray, inverse: np.ndarray) -> None:
+        self.order, self._inverse = order.astype(np.intp, copy=False), inverse.astype(np.intp, copy=False)
+
+    @property
+    def T(self) -> _Permutation:
+        return _Permutation(self._inverse, self.order)
+
+    def __matmul__(self, columns: np.ndarray) -> np.ndarray:
+        return columns.take(self.order, axis=0, mode="wrap")
+
+
+class Bridge:
+    """``forward`` takes the variables to the coordinates of ``engine``, and ``backward`` back; ``None`` is the identity."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        piece = _flatten(recipe, {})
+        groups: dict[tuple[type, bool], list[int]] = {}
+        for k, (atom, dual) in enumerate(piece.atoms):
+            groups.setdefault((type(atom), dual), []).append(k)
+        engines = []
+        for (_, dual), members in groups.items():
+            engine = _engine([piece.atoms[k][0] for k in members])
+            engines.append(Mirror(engine) if dual else engine)
+        self.engine = engines[0] if len(engines) == 1 else Sum(engines)
+        self._order = [k for members in groups.values() for k in members]
+        self._atoms = [piece.atoms[k] for k in self._order]
+        self.forward, self.backward = piece.forward, piece.backward
+        if self._order != sorted(self._order):
+            starts = np.cumsum([0, *(atom.dim for atom, _ in piece.atoms)])
+            moved = np.concatenate([np.arange(starts[k], starts[k + 1]) for k in self._order])
+            forward, backward = piece.explicit_maps()
+            self.forward, self.backward = forward.tocsr()[moved], backward.tocsc()[:, moved].tocsr()
+        if (
+            self.forward is not None
+            and self.forward.nnz == self.engine.dim
+            and np.all(self.forward.data == 1)
+        ):
+            self.forward = _Permutation(self.forward.tocsr().indices, self.backward.tocsr().indices)
+            self.backward = self.forward.T
+            if np.all(np.diff(self.forward.order) > 0):
+                self.forward = self.backward = None
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """The order N_i of each diagonal block of the cone's matrix."""
+        return _each(self._atoms, lambda atom, dual: atom.sizes(dual)).astype(float)
+
+    def locate(self, offset: int) -> tuple[int | None, Any]:
+        """The factor, if there are several, and the user's label of the pivot at ``offset``."""
+        index = int(np.flatnonzero(self.engine.diagonal == offset)[0])
+        starts = np.cumsum([0, *(atom.rank for atom, _ in self._atoms)])
+        k = int(np.searchsorted(starts, index, "right")) - 1
+        return self._order[k] if len(self._atoms) > 1 else None, self._atoms[k][0].label(
+            index - int(starts[k])
+        )

@@ -1,0 +1,134 @@
+"""What an engine must compute: three products, an inverse and two factorizations in the triangular algebra.
+
+An element is a row of an array, in the engine's own storage, with orthonormal coordinates and perhaps some
+padding that stays zero. An operand with one row serves for every row of the other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+__all__ = ["INNER", "MULTIPLY", "OUTER", "Engine", "Mirror", "Sum", "rows"]
+
+# NumPy's integers, since Numba would compile a function again for each of Python's.
+MULTIPLY, OUTER, INNER = np.arange(3)
+
+
+def rows(array: np.ndarray) -> tuple[int, int]:
+    """The address of an array of elements, and the bytes from one to the next: 0 if there is only one."""
+    return array.ctypes.data, array.strides[0] if len(array) > 1 else 0
+
+
+class Engine:
+    """``dim`` coordinates lie in ``size`` doubles, the diagonal ones at ``diagonal``."""
+
+    dim: int
+    size: int
+    diagonal: np.ndarray
+
+    def expand(self, coordinates: np.ndarray, out: np.ndarray) -> None:
+        """Fill the storage ``out``, padding too."""
+        out[...] = coordinates
+
+    def compress(self, stored: np.ndarray, out: np.ndarray) -> None:
+        out[...] = stored
+
+    def add_product(self, kind: int, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        """Add A B, or the triangular part of A B^T (``OUTER``) or of A^T B (``INNER``), to ``out``."""
+        raise NotImplementedError
+
+    def set_product(self, kind: int, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        """The same in place of what ``out`` holds."""
+        out.fill(0)
+        self.add_product(kind, a, b, out)
+
+    def add_symmetrized(self, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        """Add the triangular part of A B^T + B A^T."""
+        self.add_product(OUTER, a, b, out)
+        self.add_product(OUTER, b, a, out)
+
+    def add_symmetric_product(self, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        """Add the triangular part of (A + A^T) B."""
+        self.add_product(MULTIPLY, a, b, out)
+        self.add_product(INNER, a, b, out)
+
+    def invert(self, l: np.ndarray, out: np.ndarray) -> None:
+        """Put the inverse of L in ``out``, which is zero."""
+        raise NotImplementedError
+
+    def factor(self, x: np.ndarray, dual: bool) -> np.ndarray:
+        """Replace X by the L with X = L L^T, or for ``dual`` with X the triangular part of L^T L.
+
+        The result has, for each row, -1 or the offset of a pivot that is not positive.
+        """
+        raise NotImplementedError
+
+
+class Mirror(Engine):
+    """The engine of the dual cone, whose triangular elements are the transposes of those of ``inner``."""
+
+    def __init__(self, inner: Engine) -> None:
+        self.inner, self.dim, self.size, self.diagonal = inner, inner.dim, inner.size, inner.diagonal
+
+    def expand(self, coordinates: np.ndarray, out: np.ndarray) -> None:
+        self.inner.expand(coordinates, out)
+
+    def compress(self, stored: np.ndarray, out: np.ndarray) -> None:
+        self.inner.compress(stored, out)
+
+    def add_product(self, kind: int, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        self.inner.add_product({MULTIPLY: MULTIPLY, OUTER: INNER, INNER: OUTER}[kind], b, a, out)
+
+    def invert(self, l: np.ndarray, out: np.ndarray) -> None:
+        self.inner.invert(l, out)
+
+    def factor(self, x: np.ndarray, dual: bool) -> np.ndarray:
+        return self.inner.factor(x, not dual)
+
+
+class Sum(Engine):
+    """The engine of a product, with the storage of each part after that of the one before."""
+
+    def __init__(self, parts: Sequence[Engine]) -> None:
+        starts, firsts = ([0, *accumulate(getattr(part, name) for part in parts)] for name in ("size", "dim"))
+        self.size, self.dim = starts[-1], firsts[-1]
+        self.parts = [
+            (part, np.s_[:, starts[k] : starts[k + 1]], np.s_[:, firsts[k] : firsts[k + 1]])
+            for k, part in enumerate(parts)
+        ]
+        self.diagonal = np.concatenate([part.diagonal + starts[k] for k, part in enumerate(parts)])
+
+    def expand(self, coordinates: np.ndarray, out: np.ndarray) -> None:
+        for part, stored, own in self.parts:
+            part.expand(coordinates[own], out[stored])
+
+    def compress(self, stored: np.ndarray, out: np.ndarray) -> None:
+        for part, place, own in self.parts:
+            part.compress(stored[place], out[own])
+
+    def add_product(self, kind: int, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        for part, own, _ in self.parts:
+            left = a[own]
+            part.add_product(kind, left, left if a is b else b[own], out[own])
+
+    def add_symmetrized(self, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        for part, own, _ in self.parts:
+            part.add_symmetrized(a[own], b[own], out[own])
+
+    def add_symmetric_product(self, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        for part, own, _ in self.parts:
+            part.add_symmetric_product(a[own], b[own], out[own])
+
+    def invert(self, l: np.ndarray, out: np.ndarray) -> None:
+        for part, own, _ in self.parts:
+            part.invert(l[own], out[own])
+
+    def factor(self, x: np.ndarray, dual: bool) -> np.ndarray:
+        failed = np.full(len(x), -1)
+        for part, own, _ in self.parts:
+            found = part.factor(x[own], dual)
+            failed = np.where((failed < 0) & (found >= 0), found + own[1].start, failed)
+        return failed

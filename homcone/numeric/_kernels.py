@@ -1,0 +1,273 @@
+"""Fast floating-point kernels for a verified cone.
+
+References
+----------
+Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (2022), sections 3, 4 and 7.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from homcone._errors import HomconeError, InputError
+from homcone.algebra._cone import Cone
+from homcone.algebra._display import listing
+from homcone.graphs._families import count as checked_count
+from homcone.graphs._families import generator
+from homcone.numeric._barriers import Barrier, DualBarrier
+from homcone.numeric._bridge import Bridge
+from homcone.numeric._engine import MULTIPLY
+from homcone.numeric._matrices import Matrices
+from homcone.numeric._operators import Automorphism, Element
+from homcone.numeric._scaling import Scaling, find_frame
+from homcone.numeric._space import Space
+from homcone.numeric._steps import step_from_identity
+
+__all__ = ["Completion", "Kernels"]
+
+
+def _positive(value: Any, name: str, least: float = 0) -> float:
+    if not isinstance(value, numbers.Real) or not least <= float(value) < math.inf or not value:
+        raise InputError(
+            f"{name} must be a finite number, {f'at least {least}' if least else 'above 0'}, not {value!r}"
+        )
+    return float(value)
+
+
+class Completion:
+    """The positive definite matrix of largest determinant that projects on a given point of the dual cone.
+
+    Its inverse is a value of the cone's matrix, and has the Cholesky ``factor`` L.
+    """
+
+    def __init__(self, barrier: DualBarrier) -> None:
+        self._barrier, self.factor = barrier, barrier.factor
+
+    @property
+    def inverse(self) -> np.ndarray:
+        """The inverse of the completed matrix, as a point of the cone."""
+        return -self._barrier.gradient
+
+    def root(self) -> Any:
+        """The sparse matrix R = L^-T, for which the completed matrix is R R^T (section 3.4)."""
+        return self.factor.inv().matrix(sparse=True).T
+
+    def toarray(self) -> np.ndarray:
+        """The completed matrix."""
+        inverse = self.factor.inv().matrix()
+        return inverse.T @ inverse
+
+
+class Kernels:
+    """The numeric operations of ``cone``. Points are vectors in the order of its variables.
+
+    No argument is overwritten, and several threads may share one object.
+
+    Parameters
+    ----------
+    barrier
+        ``"optimal"``, whose parameter ``nu`` is the rank, or ``"logdet"``, minus the logarithm of the
+        determinant of ``cone.matrix``.
+    parameters
+        A value for each parameter of the cone.
+
+    Examples
+    --------
+    >>> import homcone as hc
+    >>> k = hc.Kernels(hc.catalog.vinberg())
+    >>> x = [4, 2, 1, 1, 3]
+    >>> k.cholesky(x).matrix()
+    array([[2., 0., 0.],
+           [0., 1., 0.],
+           [1., 1., 1.]])
+    >>> k.barrier(x).gradient
+    array([-0.5,  1. , -2. ,  2. , -1. ])
+    """
+
+    def __init__(
+        self, cone: Cone, barrier: str = "optimal", parameters: Mapping[Any, Any] | None = None
+    ) -> None:
+        if not isinstance(cone, Cone):
+            raise InputError(
+                f"expected a Cone, not a {type(cone).__name__}; see Cone.from_matrix and from_graph"
+            )
+        if barrier not in ("optimal", "logdet"):
+            raise InputError(f"the barrier must be 'optimal' or 'logdet', not {barrier!r}")
+        self.cone = cone if parameters is None else cone.subs(parameters)
+        if self.cone.parameters:
+            raise InputError(
+                f"the cone depends on {listing(self.cone.parameters)}; give values in parameters"
+            )
+        self._barrier, bridge = barrier, Bridge(self.cone._recipe)
+        self._space = Space(bridge, bridge.sizes if barrier == "logdet" else np.ones(cone.rank))
+
+    @cached_property
+    def _logdet(self) -> Space:
+        return (
+            self._space if self._barrier == "logdet" else Space(self._space.bridge, self._space.bridge.sizes)
+        )
+
+    @cached_property
+    def _layout(self) -> Matrices:
+        return Matrices.of(self.cone._recipe)
+
+    def _matrices(self) -> Matrices:
+        return self._layout
+
+    @property
+    def dim(self) -> int:
+        return self._space.dim
+
+    @property
+    def nu(self) -> int:
+        """The barrier's parameter."""
+        return round(self._space.nu)
+
+    @property
+    def identity(self) -> np.ndarray:
+        """The point at which the cone's matrix is the identity."""
+        return self._space.store(self._space.from_diagonal(1))[:, 0]
+
+    # Matrices
+
+    def pack(self, matrix: Any, dual: bool = False) -> np.ndarray:
+        """The point at which the cone's matrix is ``matrix``, which is dense or sparse.
+
+        With ``dual`` it is the s with s . x = tr(``matrix`` X). That projects, so any symmetric matrix will do.
+        """
+        return self._layout.pack(matrix, dual)
+
+    def unpack(self, point: Any, dual: bool = False, sparse: bool = False) -> Any:
+        """The value of the cone's matrix that :meth:`pack` takes to ``point``."""
+        return self._layout.unpack(self._space.columns(point, "the point", many=False), dual, sparse)
+
+    # Factorizations
+
+    def _factor(self, x: Any, name: str, many: bool = False, space: Space | None = None) -> Element:
+        space = space or self._space
+        return Element(space, space.factor(space.load(space.columns(x, name, many)), name))
+
+    def _dual_factor(self, s: Any, name: str, many: bool = False, space: Space | None = None) -> Element:
+        space = space or self._space
+        matrix = space.as_matrix(space.load(space.columns(s, name, many), functional=True))
+        return Element(space, m=space.weighted(space.factor(matrix, name, dual=True), -0.5))
+
+    def cholesky(self, x: Any) -> Automorphism:
+        """The triangular automorphism L with ``L @ identity == x``.
+
+        Raises
+        ------
+        OutsideConeError
+            If x is not in the interior. The error names the pivot that fails.
+        """
+        return Automorphism(self._factor(x, "x"), self._matrices)
+
+    def automorphism(self, source: Any, target: Any) -> Automorphism:
+        """The triangular automorphism L with ``L @ source == target``."""
+        first, second = self._factor(source, "the source"), self._factor(target, "the target")
+        return Automorphism(
+            Element(self._space, self._space.product(MULTIPLY, second.l, first.m)), self._matrices
+        )
+
+    def barrier(self, x: Any) -> Barrier:
+        """The barrier at x, or at each of its columns."""
+        return Barrier(self._factor(x, "x", many=True), self._matrices, _count(x))
+
+    def dual_barrier(self, s: Any) -> DualBarrier:
+        """The conjugate barrier at a point of the dual cone, or at each column of s."""
+        return DualBarrier(self._dual_factor(s, "s", many=True), self._matrices, _count(s))
+
+    def projected_inverse(self, x: Any) -> np.ndarray:
+        """``pack(inv(X), dual=True)``, where X is the matrix at x or at each of its columns."""
+        return -Barrier(self._factor(x, "x", True, self._logdet), self._matrices, _count(x)).gradient
+
+    def completion(self, s: Any) -> Completion:
+        """The maximum-determinant completion of s, which undoes :meth:`projected_inverse`."""
+        m = self._dual_factor(s, "s", space=self._logdet).m
+        return Completion(
+            DualBarrier(Element(self._logdet, self._logdet.inverse(m), m), self._matrices, None)
+        )
+
+    # The interior and its boundary
+
+    def _matrix(self, point: Any, name: str, dual: bool, many: bool = False) -> np.ndarray:
+        stored = self._space.load(self._space.columns(point, name, many), dual)
+        return self._space.as_matrix(stored) if dual else stored
+
+    def is_interior(self, point: Any, dual: bool = False) -> Any:
+        """Whether a point, or each column, is in the interior of the cone or its dual, as rounding sees it."""
+        inside = self._space.engine.factor(self._matrix(point, "the point", dual, many=True), dual) < 0
+        return bool(inside[0]) if _count(point) is None else inside
+
+    def max_step(self, point: Any, direction: Any, dual: bool = False, tolerance: float = 1e-10) -> float:
+        """The largest t with ``point + t * direction`` in the cone or its dual; ``inf`` if there is none.
+
+        It errs on the inner side, by at most the relative ``tolerance``. Each digit costs 3.3 factorizations.
+        """
+        group = self._space.mirror if dual else self._space
+        l = self._space.factor(self._matrix(point, "the point", dual), "the point", dual)
+        moved = group.act(group.inverse(l), self._matrix(direction, "the direction", dual))
+        return step_from_identity(group, moved, _positive(tolerance, "the tolerance"))
+
+    def random_point(
+        self, seed: Any = None, dual: bool = False, condition: float = 10, count: int | None = None
+    ) -> np.ndarray:
+        """A random interior point, or ``count`` columns of them, whose pivots span about ``condition``."""
+        space, random = self._space, generator(seed)
+        group = space.mirror if dual else space
+        shape = (1 if count is None else checked_count(count, "count", 1), len(space.diagonal))
+        rows, columns = group.indices
+        lengths = (np.sqrt(np.bincount(index[group.mask[0]]))[index] for index in (rows, columns))
+        # This keeps the unit triangular factor well conditioned.
+        l = random.normal(size=(shape[0], len(rows))) * (0.5 * group.mask / sum(lengths))
+        l[:, space.diagonal] = 1
+        spread = random.permuted(np.broadcast_to(np.linspace(-0.25, 0.25, shape[1]), shape), axis=1)
+        l *= (_positive(condition, "the condition", 1) ** spread * random.uniform(0.9, 1.1, shape))[
+            :, columns
+        ]
+        point = group.square(l)
+        result = space.store(space.scale_diagonal(2 * point, 0.5) if dual else point, dual)
+        return result[:, 0] if count is None else result
+
+    # The primal-dual scaling
+
+    def scaling(self, x: Any, s: Any, start: Any = None, tolerance: float = 1e-12) -> Scaling:
+        """The scaling of x and s, with its factor and that factor's rank-one update.
+
+        ``start`` is a guess of the scaling point, or the :class:`Scaling` of a pair nearby.
+        """
+        space, guess = self._space, self._factor(x, "x")
+        self._dual_factor(s, "s")
+        if isinstance(start, Scaling) and start._space is space:
+            guess = start._element
+        elif start is not None:
+            guess = self._factor(getattr(start, "point", start), "the start")
+        stored = space.load(space.columns(x, "x")), space.load(space.columns(s, "s"), functional=True)
+        frame = find_frame(space, guess, *stored, max(_positive(tolerance, "the tolerance"), 1e-15))
+        if not frame.residual <= max(tolerance, 1e-8):
+            raise HomconeError(
+                f"the scaling point was not found (residual {frame.residual:.0e} after {frame.steps} steps); "
+                "x and s are too close to the boundary for double precision"
+            )
+        return Scaling(space, frame, self._matrices)
+
+    def scaling_point(self, x: Any, s: Any, start: Any = None, tolerance: float = 1e-12) -> np.ndarray:
+        """The w with ``barrier(w).hessian @ x == s``. See :meth:`scaling`."""
+        return self.scaling(x, s, start, tolerance).point
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Kernels, (self.cone, self._barrier)
+
+    def __repr__(self) -> str:
+        return f"<Kernels of a cone of dimension {self.dim}, with the {self._barrier} barrier>"
+
+
+def _count(points: Any) -> int | None:
+    shape = np.shape(points)
+    return shape[1] if len(shape) == 2 else None

@@ -1,0 +1,178 @@
+"""Linear operators on a cone's vectors: SciPy's, with ``T`` and ``inv()``. They take many columns at once."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from homcone._errors import InputError
+from homcone.numeric._engine import MULTIPLY
+from homcone.numeric._space import Space
+
+__all__ = ["Automorphism", "Element", "Operator", "hessian", "hessian_factor"]
+
+Action = Callable[[np.ndarray], np.ndarray]
+
+# Columns go through the engine in groups of about this many doubles, which bounds the extra memory.
+_GROUP = 500_000
+
+
+class Element:
+    """Triangular elements L, known by their storage or by that of their inverses M."""
+
+    def __init__(self, space: Space, l: np.ndarray | None = None, m: np.ndarray | None = None) -> None:
+        self.space = space
+        vars(self).update({name: value for name, value in (("l", l), ("m", m)) if value is not None})
+
+    @cached_property
+    def l(self) -> np.ndarray:
+        return self.space.inverse(self.m)
+
+    @cached_property
+    def m(self) -> np.ndarray:
+        return self.space.inverse(self.l)
+
+    @property
+    def log_diagonal(self) -> np.ndarray:
+        known = "l" if "l" in vars(self) else "m"
+        return np.log(vars(self)[known][:, self.space.diagonal]) * (1 if known == "l" else -1)
+
+    def __getitem__(self, k: int) -> Element:
+        return Element(self.space, **{name: vars(self)[name][[k]] for name in "lm" if name in vars(self)})
+
+
+class Operator(LinearOperator):
+    """An invertible linear map of vectors of the cone's length."""
+
+    def __init__(self, space: Space, actions: tuple[Action, Action, Action, Action]) -> None:
+        """``actions`` apply the map, its transpose, its inverse and its inverse's transpose to columns."""
+        super().__init__(np.dtype(float), (space.dim, space.dim))
+        self._space, self._actions = space, actions
+
+    def _with(self, *order: int) -> Any:
+        return Operator(self._space, tuple(self._actions[k] for k in order))  # type: ignore[arg-type]
+
+    def _transpose(self) -> Operator:
+        return self._with(1, 0, 3, 2)
+
+    _adjoint = _transpose
+
+    def inv(self) -> Operator:
+        """The inverse."""
+        return self._with(2, 3, 0, 1)
+
+    def _matmat(self, columns: Any) -> np.ndarray:
+        columns = self._space.columns(columns, "the operand")
+        step = max(1, _GROUP // self._space.engine.size)
+        if columns.ndim == 1 or 0 < columns.shape[1] <= step:
+            return self._actions[0](columns.reshape(len(columns), -1)).reshape(columns.shape)
+        result = np.empty(columns.shape, order="F")
+        for start in range(0, columns.shape[1], step):
+            result[:, start : start + step] = self._actions[0](columns[:, start : start + step])
+        return result
+
+    _matvec = matvec = matmat = _matmat
+
+    def dot(self, other: Any) -> Any:
+        if isinstance(other, Operator) and other.shape == self.shape:
+            a, b = self._actions, other._actions
+            return Operator(
+                self._space, (_then(b[0], a[0]), _then(a[1], b[1]), _then(a[2], b[2]), _then(b[3], a[3]))
+            )
+        return (
+            super().dot(other)
+            if isinstance(other, LinearOperator) or isinstance(other, numbers.Number)
+            else self._matmat(other)
+        )
+
+    def __matmul__(self, other: Any) -> Any:
+        if isinstance(other, numbers.Number):
+            raise InputError("@ needs a vector, an array or an operator; use * for a number")
+        return self.dot(other)
+
+    def toarray(self) -> np.ndarray:
+        """The operator as a dense matrix."""
+        return self._matmat(np.eye(self.shape[0]))
+
+
+def _then(first: Action, second: Action) -> Action:
+    return lambda columns: second(first(columns))
+
+
+class Automorphism(Operator):
+    """The automorphism X -> L X L^T of a cone.
+
+    ``L @ x`` is the image of a point, ``L.T @ s`` the adjoint for the dot product, ``L.inv()`` the inverse
+    and ``L @ L2`` the product in the triangular group.
+    """
+
+    def __init__(self, element: Element, matrices: Callable[[], Any], inverted: bool = False) -> None:
+        space = element.space
+        self._element, self._matrices, self._inverted = element, matrices, inverted
+
+        def actions(name: str) -> tuple[Action, Action]:
+            return (
+                lambda x: space.store(space.act(getattr(element, name), space.load(x))),
+                lambda s: space.store(space.pull_back(getattr(element, name), space.load(s, True)), True),
+            )
+
+        super().__init__(space, (*actions("lm"[inverted]), *actions("ml"[inverted])))
+
+    @property
+    def _stored(self) -> np.ndarray:
+        return self._element.m if self._inverted else self._element.l
+
+    def inv(self) -> Automorphism:
+        return Automorphism(self._element, self._matrices, not self._inverted)
+
+    def dot(self, other: Any) -> Any:
+        if isinstance(other, Automorphism) and other._space.bridge is self._space.bridge:
+            product = self._space.product(MULTIPLY, self._stored, other._stored)
+            return Automorphism(Element(self._space, product), self._matrices)
+        return super().dot(other)
+
+    @property
+    def entries(self) -> np.ndarray:
+        """The point whose matrix has L as its lower triangle."""
+        return self._space.store(self._stored)[:, 0]
+
+    def matrix(self, sparse: bool = False) -> Any:
+        """L with the rows of the cone's matrix, so triangular once those are in the order of their blocks."""
+        return self._matrices().triangular(self.entries, sparse)
+
+
+def hessian(element: Element) -> Operator:
+    """F''(x) = L^-* H L^-1, where H is the Hessian at the identity."""
+    space = element.space
+
+    def apply(y: np.ndarray) -> np.ndarray:
+        moved = space.act(element.m, space.load(y))
+        moved *= space.metric
+        return space.store(space.pull_back(element.m, moved), True)
+
+    def solve(s: np.ndarray) -> np.ndarray:
+        moved = space.pull_back(element.l, space.load(s, True))
+        moved /= space.metric
+        return space.store(space.act(element.l, moved))
+
+    return Operator(space, (apply, apply, solve, solve))
+
+
+def hessian_factor(element: Element) -> Operator:
+    """R = H^(1/2) L^-1, into orthonormal coordinates, so that F''(x) = R^T R."""
+    space = element.space
+    root = np.sqrt(space.metric)
+    return Operator(
+        space,
+        (
+            lambda x: space.compress(root * space.act(element.m, space.load(x))),
+            lambda v: space.store(space.pull_back(element.m, root * space.expand(v)), True),
+            lambda v: space.store(space.act(element.l, space.expand(v) / root)),
+            lambda s: space.compress(space.pull_back(element.l, space.load(s, True)) / root),
+        ),
+    )

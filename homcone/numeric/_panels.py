@@ -1,0 +1,128 @@
+"""The engine for forests: dense row panels.
+
+In a postorder, the row of a vertex is dense across the columns of its descendants. A large supernode is cut
+into panels of a few hundred rows at most, each stored by rows with the upper triangle of its last block as
+padding, and BLAS combines them. Every other row stands alone, and plain loops serve it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from homcone.graphs import EliminationForest
+from homcone.numeric import _panel_loops as loops
+from homcone.numeric._engine import OUTER, Engine, rows
+
+__all__ = ["PanelEngine"]
+
+# Taller panels run BLAS faster, but waste more work on their padding.
+_PANEL_ROWS, _PANELS, _TALLEST_PANEL = 128, 12, 512
+_SMALLEST_PANEL = 4
+_SHORTEST_RUN = 16
+
+
+def _runs(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each run of equal keys starts, then their number; and the run of each key."""
+    new = np.concatenate([[True], keys[1:] != keys[:-1]])
+    return np.append(np.flatnonzero(new), len(keys)), np.cumsum(new) - 1
+
+
+class PanelEngine(Engine):
+    """The engine of these forests side by side, each with the number of its leaves that share a diagonal entry.
+
+    The coordinates of each forest are that entry, if it has one, and then its other rows in postorder.
+    """
+
+    def __init__(self, forests: Sequence[tuple[EliminationForest, int]]) -> None:
+        length = np.concatenate([forest._size for forest, _ in forests])
+        shared = np.concatenate([forest._vertex < count for forest, count in forests])
+        tree = np.repeat(np.arange(len(forests)), [len(forest) for forest, _ in forests])
+        has_alpha = np.array([count > 0 for _, count in forests])
+        vertex = np.arange(len(length))
+
+        # A shared leaf has no row, so it ends its supernode.
+        chained = np.concatenate([[False], (length[1:] == length[:-1] + 1) & ~shared[:-1]])
+        starts, supernode = _runs(np.cumsum(~chained))
+        size, place = np.diff(starts)[supernode], vertex - starts[supernode]
+        kind = np.where(size >= _SMALLEST_PANEL, loops.PANEL, loops.ROWS)
+        starts, run = _runs(length == 1)
+        kind[(length == 1) & (size == 1) & (np.diff(starts)[run] >= _SHORTEST_RUN)] = loops.LEAVES
+        kind[shared] = loops.SHARED
+        others = np.concatenate([[0], np.cumsum(kind != loops.ROWS)])
+        kind[others[1:] == others[vertex - length + 1]] = loops.TREES
+        parent = (
+            np.concatenate([np.where(f._up < 0, 0, f._up - np.arange(len(f))) for f, _ in forests]) + vertex
+        )
+        above = np.where((parent > vertex) & (kind[parent] == loops.TREES), parent, -1)
+        panel = (
+            supernode
+            + place * -(-size // np.clip(size // _PANELS, _PANEL_ROWS, _TALLEST_PANEL)) // size / size
+        )
+        starts, segment = _runs(np.where(kind == loops.PANEL, panel, -kind - loops.SHARED * tree * shared))
+
+        width = np.where(kind == loops.PANEL, length[starts[1:] - 1][segment], length) * ~shared
+        alphas = int(has_alpha.sum())
+        offset = alphas + np.cumsum(width) - width
+        offset[shared] = (np.cumsum(has_alpha) - 1)[tree[shared]]
+        self.size = alphas + int(width.sum())
+        self._tables = (
+            offset,
+            vertex - length + 1,
+            segment,
+            starts,
+            kind[starts[:-1]],
+            np.array([alphas]),
+            np.column_stack([above, offset - vertex + length - 1]),
+        )
+        self._room = int(np.diff(starts)[kind[starts[:-1]] == loops.PANEL].max(initial=1)) ** 2
+
+        # One copy for each index: its first coordinate, its offset, its length and its width.
+        own = ~shared
+        before = np.searchsorted(tree[own], np.flatnonzero(has_alpha))
+        targets = np.insert(offset[own], before, np.arange(alphas))
+        lengths, widths = (np.insert(array[own], before, 1) for array in (length, width))
+        self._copies = targets, lengths, widths
+        self.dim, self.diagonal = int(lengths.sum()), targets + lengths - 1
+
+    def expand(self, coordinates: np.ndarray, out: np.ndarray) -> None:
+        loops.copy_rows(self._copies, len(out), rows(coordinates), rows(out), True)
+
+    def compress(self, stored: np.ndarray, out: np.ndarray) -> None:
+        loops.copy_rows(self._copies, len(out), rows(out), rows(stored), False)
+
+    def _add(self, kind: Any, a: np.ndarray, b: np.ndarray, out: np.ndarray, started: bool = False) -> None:
+        scratch = np.empty(self._room)
+        loops.add_products(
+            kind, self._tables, len(out), rows(a), rows(b), rows(out), started, scratch.ctypes.data
+        )
+
+    def set_product(self, kind: int, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        if kind == OUTER:
+            super().set_product(kind, a, b, out)
+        else:
+            loops.start_product(kind, self._tables, len(out), rows(a), rows(b), rows(out))
+            self._add(kind, a, b, out, started=True)
+
+    def add_product(self, kind: int, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        self._add(loops.SQUARE if kind == OUTER and a is b else kind, a, b, out)
+
+    def add_symmetrized(self, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        self._add(loops.SYMMETRIZED, a, b, out)
+
+    def add_symmetric_product(self, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+        self._add(loops.SYMMETRIC_PRODUCT, a, b, out)
+
+    def invert(self, l: np.ndarray, out: np.ndarray) -> None:
+        loops.invert(self._tables, len(out), rows(l), rows(out))
+
+    def factor(self, x: np.ndarray, dual: bool) -> np.ndarray:
+        failed = np.full(len(x), -1)
+        if dual:
+            scratch = np.empty(self._room)
+            loops.complete(self._tables, rows(x), failed, scratch.ctypes.data)
+        else:
+            loops.cholesky(self._tables, rows(x), failed)
+        return failed

@@ -1,0 +1,41 @@
+"""Working arrays that are used again. Fresh pages from the system can cost as much as a kernel's arithmetic."""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+__all__ = ["Pool"]
+
+_KEPT = 3
+# The allocator itself keeps smaller arrays.
+_SMALLEST = 16_384
+
+
+class _Lease:
+    """The base of an array, which goes back to the pool with that array's last view."""
+
+    def __init__(self, buffer: np.ndarray, free: deque[np.ndarray]) -> None:
+        self._buffer, self._free = buffer, free
+        self.__array_interface__ = buffer.__array_interface__
+
+    def __del__(self) -> None:
+        self._free.append(self._buffer)
+
+
+class Pool:
+    """Arrays with rows of ``size`` doubles. Threads may share it, since a deque's ends are atomic."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._free: deque[np.ndarray] = deque(maxlen=_KEPT)
+
+    def empty(self, count: int) -> np.ndarray:
+        if count != 1 or self._size < _SMALLEST:
+            return np.empty((count, self._size))
+        try:
+            buffer = self._free.pop()
+        except IndexError:
+            buffer = np.empty((1, self._size))
+        return np.asarray(_Lease(buffer, self._free))

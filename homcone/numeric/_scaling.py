@@ -1,0 +1,173 @@
+"""The primal-dual scaling point: the w with F''(w) x = s, and the paper's rank-one update of its factor.
+
+w minimizes -<F'(w), x> + <s, w>. Newton's method runs in the frame where w is the identity: it solves
+-F'''(e)[x, Y] = H x - s by conjugate gradients, searches along I + tY, and moves the frame to that point.
+
+References
+----------
+Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (2022), sections 4.3 and 7.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from homcone.numeric._engine import MULTIPLY
+from homcone.numeric._operators import Automorphism, Element, Operator, hessian_factor
+from homcone.numeric._space import Space, dot
+
+__all__ = ["Frame", "Scaling", "find_frame"]
+
+_MAX_STEPS = 200
+_MAX_CONJUGATE_GRADIENTS = 200
+
+
+class Frame(NamedTuple):
+    """L, with the point L^-1 x and the functional L^* s, whose relative difference is ``residual``."""
+
+    l: np.ndarray
+    x: np.ndarray
+    f: np.ndarray
+    residual: float = math.inf
+    steps: int = 0
+
+
+def _newton_direction(space: Space, x: np.ndarray, target: np.ndarray, accuracy: float) -> np.ndarray:
+    half, pivots = space.scale_diagonal(x.copy(), 0.5), x[0, space.diagonal]
+    rows, columns = space.indices
+    inverse = 1 / (space.metric * (pivots[rows] + pivots[columns]))
+    y, residual = np.zeros_like(x), target.copy()
+    direction = inverse * residual
+    initial = size = dot(residual, direction)
+    for _ in range(_MAX_CONJUGATE_GRADIENTS):
+        image = space.jordan(half, direction)
+        curvature = dot(direction, image)
+        if not curvature > 0:
+            break
+        y += size / curvature * direction
+        residual -= size / curvature * image
+        image = inverse * residual
+        previous, size = size, dot(residual, image)
+        if size <= accuracy**2 * initial:
+            break
+        direction = image + size / previous * direction
+    return y
+
+
+def _search(space: Space, frame: Frame, y: np.ndarray, decrease: float) -> Element | None:
+    """The factor of I + tY for a good t, where ``decrease`` is minus the slope of the objective at 0."""
+    base = dot(space.weights, frame.x[0, space.diagonal])
+
+    def trial(t: float) -> tuple[float, Element | None]:
+        w = t * y
+        w[:, space.diagonal] += 1
+        if space.engine.factor(w, False)[0] >= 0:
+            return math.inf, None
+        element = Element(space, w)
+        if decrease < 1e-3 * base / space.nu:
+            # This close, the full step is right, and rounding would hide the change.
+            return -math.inf, element
+        return dot(space.projected_inverse(element.m), frame.x) - base + t * dot(frame.f, y), element
+
+    t, (change, element) = 1.0, trial(1.0)
+    while not change < -1e-2 * t * decrease:
+        if (t := t / 2) < 1e-12:
+            return None
+        change, element = trial(t)
+    # Far from the solution, 1/w is much flatter than Newton's model of it.
+    while t >= 1 and -math.inf < change < -0.55 * decrease and (longer := trial(2 * t))[0] < change:
+        t, (change, element) = 2 * t, longer
+    return element
+
+
+def _moved(space: Space, frame: Frame, step: Element) -> Frame:
+    l = space.product(MULTIPLY, frame.l, step.l)
+    return Frame(l, space.act(step.m, frame.x), space.pull_back(step.l, frame.f), steps=frame.steps + 1)
+
+
+def find_frame(space: Space, start: Element, x: np.ndarray, f: np.ndarray, tolerance: float) -> Frame:
+    """The frame of the scaling point of x and f, which it overwrites, from that of ``start``."""
+    x, f = space.act(start.m, x), space.pull_back(start.l, f)
+    # The best diagonal step has a closed form.
+    scale = np.abs(space.weights * x[0, space.diagonal] / f[0, space.diagonal]) ** 0.25
+    rows, columns = space.indices
+    both = scale[rows] * scale[columns]
+    frame = Frame(start.l * scale[columns], x / both, f * both)
+    while True:
+        target = space.metric * frame.x - frame.f
+        residual = math.sqrt(dot(target, target / space.metric) / dot(frame.x, space.metric * frame.x))
+        frame = frame._replace(residual=residual)
+        if not residual > tolerance or frame.steps == _MAX_STEPS:
+            return frame
+        y = _newton_direction(space, frame.x, target, min(0.1, max(residual, 0.3 * tolerance / residual)))
+        if (step := _search(space, frame, y, dot(target, y))) is None:
+            return frame
+        frame = _moved(space, frame, step)
+
+
+class Scaling:
+    """The scaling of a pair (x, s) of interior points of the cone and its dual.
+
+    Attributes
+    ----------
+    iterations : the Newton steps that it took.
+    residual : the relative difference between ``factor.inv() @ x`` and ``factor.T @ s``, as the method saw it.
+    """
+
+    def __init__(self, space: Space, frame: Frame, matrices: Callable[[], Any]) -> None:
+        self._space, self._frame, self._matrices = space, frame, matrices
+        self._element = Element(space, frame.l)
+        self.iterations, self.residual = frame.steps, frame.residual
+
+    @cached_property
+    def point(self) -> np.ndarray:
+        """The w with F''(w) x = s."""
+        return self._space.store(self._space.square(self._frame.l))[:, 0]
+
+    @property
+    def automorphism(self) -> Automorphism:
+        """The Cholesky factor L of ``point``."""
+        return Automorphism(self._element, self._matrices)
+
+    @property
+    def factor(self) -> Operator:
+        """The W with ``W.inv() @ x == W.T @ s == v``: L, from coordinates in which F''(e) is the identity."""
+        return hessian_factor(self._element).inv()
+
+    def _orthonormal(self, stored: np.ndarray, power: float) -> np.ndarray:
+        return self._space.compress(stored * self._space.metric**power)[:, 0]
+
+    @cached_property
+    def v(self) -> np.ndarray:
+        return self._orthonormal(self._frame.x, 0.5)
+
+    @cached_property
+    def updated(self) -> Operator:
+        """The rank-one update of ``factor`` that also makes -F*'(s) and -F'(x) meet (section 7)."""
+        space, (_, x, f, _, _) = self._space, self._frame
+        mu = dot(x, f) / space.nu
+        shadow_x = space.square(
+            space.inverse(space.weighted(space.factor(space.as_matrix(f.copy()), "s", True), -0.5))
+        )
+        shadow_s = space.projected_inverse(space.inverse(space.factor(x.copy(), "x")))
+        primal, dual = self._orthonormal(x - mu * shadow_x, 0.5), self._orthonormal(f - mu * shadow_s, -0.5)
+        gap = dot(primal, dual)
+        if not gap > 1e-14 * mu * space.nu:
+            return self.factor
+        unit = dual / math.sqrt(dot(dual, dual))
+        change = primal / math.sqrt(gap) - unit
+        undo = -change / (1 + dot(unit, change))
+
+        def update(left: np.ndarray, right: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+            return lambda columns: columns + np.outer(left, np.einsum("i,ik->k", right, columns))
+
+        actions = update(change, unit), update(unit, change), update(undo, unit), update(unit, undo)
+        return self.factor @ Operator(space, actions)
+
+    def __repr__(self) -> str:
+        return f"<Scaling after {self.iterations} steps, with the residual {self.residual:.1e}>"

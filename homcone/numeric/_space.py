@@ -1,0 +1,220 @@
+"""The triangular group of a cone acting on points and functionals, in the storage of its engine.
+
+A point holds the lower triangle of X. A functional f is paired with it by the plain dot product, so holds
+the matrix S with its off-diagonal entries doubled. Every array has one element to a row.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from homcone._errors import InputError, OutsideConeError
+from homcone.numeric._bridge import Bridge
+from homcone.numeric._engine import INNER, MULTIPLY, OUTER, Engine, Mirror
+from homcone.numeric._pool import Pool
+
+__all__ = ["Group", "Space", "dot", "floats"]
+
+
+def dot(a: np.ndarray, b: np.ndarray) -> float:
+    """The sum of products. NumPy's BLAS would wake a second pool of threads to compete with SciPy's."""
+    return float(np.einsum("i,i->", a.ravel(), b.ravel()))
+
+
+def floats(value: Any, name: str) -> np.ndarray:
+    """``value`` as an array of finite doubles, which may be ``value`` itself."""
+    try:
+        array = value.toarray() if hasattr(value, "toarray") else np.asarray(value)
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be an array of real numbers") from None
+    # A finite sum is quicker to see, and only overflow can spoil it.
+    with np.errstate(all="ignore"):
+        plainly_finite = np.isfinite(np.einsum("i->", array.ravel("K")))
+    if not plainly_finite and not np.isfinite(array).all():
+        place = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
+        raise InputError(f"{name} holds {array[place]} at {list(place)}; every entry must be finite")
+    return array
+
+
+class Group:
+    """The arithmetic that every engine's products give."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine, self.diagonal = engine, engine.diagonal
+        self._pool = Pool(engine.size)
+
+    def _empty(self, *operands: np.ndarray) -> np.ndarray:
+        return self._pool.empty(max(map(len, operands), default=1))
+
+    def zeros(self, *operands: np.ndarray) -> np.ndarray:
+        out = self._empty(*operands)
+        out.fill(0)
+        return out
+
+    def copy(self, element: np.ndarray) -> np.ndarray:
+        out = self._pool.empty(len(element))
+        out[...] = element
+        return out
+
+    def from_diagonal(self, values: Any) -> np.ndarray:
+        element = self.zeros()
+        element[:, self.diagonal] = values
+        return element
+
+    def scale_diagonal(self, element: np.ndarray, factor: Any) -> np.ndarray:
+        """Scale in place."""
+        element[:, self.diagonal] *= factor
+        return element
+
+    def product(self, kind: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        out = self._empty(a, b)
+        self.engine.set_product(kind, a, b, out)
+        return out
+
+    def inverse(self, l: np.ndarray) -> np.ndarray:
+        out = self.zeros(l)
+        self.engine.invert(l, out)
+        return out
+
+    def act(self, l: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """L X L^T, which is P L^T + L P^T for P = L Y and X = Y + Y^T. It overwrites ``x``."""
+        p = self.product(MULTIPLY, l, self.scale_diagonal(x, 0.5))
+        out = x if x.shape == p.shape else self._empty(p)
+        out.fill(0)
+        self.engine.add_symmetrized(p, l, out)
+        return out
+
+    def pull_back(self, l: np.ndarray, f: np.ndarray) -> np.ndarray:
+        """The functional X -> f . (L X L^T). It overwrites ``f``."""
+        p = self.zeros(l, f)
+        self.engine.add_symmetric_product(f, l, p)
+        out = f if f.shape == p.shape else self._empty(p)
+        self.engine.set_product(INNER, l, p, out)
+        return self.scale_diagonal(out, 0.5)
+
+    @cached_property
+    def mask(self) -> np.ndarray:
+        """Whether each double of the storage is a coordinate, and no padding."""
+        stored = self.zeros()
+        self.engine.expand(np.ones((1, self.engine.dim)), stored)
+        return stored != 0
+
+    @cached_property
+    def indices(self) -> tuple[np.ndarray, np.ndarray]:
+        """The index i and the index j of each double of the storage."""
+        counter, ones = self.from_diagonal(np.arange(len(self.diagonal))), self.mask.astype(float)
+        rows, columns = (self.product(MULTIPLY, *pair)[0] for pair in ((counter, ones), (ones, counter)))
+        return np.rint(rows).astype(np.int32), np.rint(columns).astype(np.int32)
+
+    def square(self, l: np.ndarray) -> np.ndarray:
+        return self.product(OUTER, l, l)
+
+
+class Space(Group):
+    """The group of ``bridge``, the way to and from the user's vectors, and the barrier -sum w_i log l_ii^2."""
+
+    def __init__(self, bridge: Bridge, weights: np.ndarray) -> None:
+        super().__init__(bridge.engine)
+        self.bridge, self.weights, self.dim = bridge, weights, bridge.engine.dim
+        self.nu, self._unweighted = float(weights.sum()), bool(np.all(weights == 1))
+
+    @cached_property
+    def mirror(self) -> Group:
+        """The group of the dual cone, whose points are the matrices S."""
+        return Group(Mirror(self.engine))
+
+    def columns(self, value: Any, name: str, many: bool = True) -> np.ndarray:
+        """A checked vector, or array with one vector to a column."""
+        array = floats(value, name)
+        if array.ndim not in (1, 1 + many) or len(array) != self.dim:
+            hint = (
+                "; give one vector to a column"
+                if many and array.shape[-1:] == (self.dim,)
+                else "; pack turns a matrix into a vector"
+            )
+            raise InputError(
+                f"{name} has shape {array.shape}, but the cone has {self.dim} variables{hint * (array.ndim == 2)}"
+            )
+        return array
+
+    def _map(self, functional: bool, inward: bool) -> Any:
+        matrix = self.bridge.forward if functional != inward else self.bridge.backward
+        return matrix.T if functional and matrix is not None else matrix
+
+    def expand(self, coordinates: np.ndarray) -> np.ndarray:
+        """Storage from columns of coordinates."""
+        by_rows = np.require(coordinates.reshape(self.dim, -1).T, requirements="CA")
+        stored = self._pool.empty(len(by_rows))
+        self.engine.expand(by_rows, stored)
+        return stored
+
+    def compress(self, stored: np.ndarray) -> np.ndarray:
+        coordinates = np.empty((len(stored), self.dim))
+        self.engine.compress(stored, coordinates)
+        return coordinates.T
+
+    def load(self, columns: np.ndarray, functional: bool = False) -> np.ndarray:
+        """New storage for columns of variables."""
+        matrix = self._map(functional, inward=True)
+        return self.expand(columns if matrix is None else matrix @ columns)
+
+    def store(self, stored: np.ndarray, functional: bool = False) -> np.ndarray:
+        matrix = self._map(functional, inward=False)
+        return self.compress(stored) if matrix is None else matrix @ self.compress(stored)
+
+    def as_matrix(self, f: np.ndarray) -> np.ndarray:
+        """Turn a functional into the lower triangle of S, in place."""
+        f *= 0.5
+        return self.scale_diagonal(f, 2)
+
+    def factor(self, x: np.ndarray, name: str, dual: bool = False) -> np.ndarray:
+        """Factor in place, or raise an error that names the pivot."""
+        failed = self.engine.factor(x, dual)
+        if (wrong := np.flatnonzero(failed >= 0)).size:
+            factor, label = self.bridge.locate(failed[wrong[0]])
+            column = int(wrong[0]) if len(x) > 1 else None
+            which = name if column is None else f"column {column} of {name}"
+            where = f"{label}" if factor is None else f"{label} in factor {factor + 1}"
+            message = f"{which} is not in the interior of the {'dual ' * dual}cone: its pivot at {where} is not positive"
+            raise OutsideConeError(message, label, factor, column)
+        return x
+
+    @cached_property
+    def _row_weights(self) -> np.ndarray:
+        return self.weights[self.indices[0]]
+
+    def weighted(self, l: np.ndarray, power: float) -> np.ndarray:
+        """L with row i multiplied by w_i to this power. It may be ``l`` itself."""
+        return l if self._unweighted else l * self._row_weights**power
+
+    @cached_property
+    def metric(self) -> np.ndarray:
+        """The Hessian at the identity, which is diagonal: w_i on the diagonal and 2 w_i off it."""
+        return self.weighted(self.scale_diagonal(np.full((1, self.engine.size), 2.0), 0.5), 1)
+
+    def projected_inverse(self, m: np.ndarray, scale: float = 1) -> np.ndarray:
+        """The functional -F'(x) times ``scale``, where M is the inverse of the factor of x."""
+        f = self.product(INNER, m, self.weighted(m, 1))
+        f *= 2 * scale
+        return self.scale_diagonal(f, 0.5)
+
+    def jordan(self, half: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The functional -F'''(e)[x, y], where ``half`` is x with its diagonal halved.
+
+        With D(Y) = half Y + Y half^T, the derivative of the action, this is H D(y) + D^T(H y).
+        """
+        other, f = self.scale_diagonal(self.copy(y), 0.5), self.metric * y
+        moved = self.scale_diagonal(self.product(MULTIPLY, half, other), 2)
+        self.engine.add_symmetrized(half, other, moved)
+        moved *= self.metric
+        back = self.zeros(half, y)
+        self.engine.add_symmetric_product(f, half, back)
+        self.engine.add_product(INNER, half, self.scale_diagonal(f, 2), back)
+        moved += self.scale_diagonal(back, 0.5)
+        return moved

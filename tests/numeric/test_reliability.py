@@ -1,0 +1,189 @@
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import numpy as np
+import pytest
+import zoo
+from numpy.testing import assert_allclose
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
+
+import homcone as hc
+from homcone import catalog, graphs
+
+ENGINES = {"panels": lambda: catalog.matrix_norm(5, 3), "constants": lambda: catalog.hermitian(3, "C")}
+
+
+@pytest.fixture(params=ENGINES)
+def k(request):
+    return hc.Kernels(ENGINES[request.param]())
+
+
+@pytest.mark.parametrize("dual", [False, True])
+@pytest.mark.parametrize("size", [2, 200])
+def test_a_point_outside_names_its_vertex(dual, size):
+    k = hc.Kernels(hc.Cone.from_graph(nx.relabel_nodes(nx.complete_graph(size), lambda v: f"v{v}")))
+    for bad in (0, size // 2, size - 1):
+        x = k.pack(np.diag(np.where(np.arange(size) == bad, -1, 1)))
+        with pytest.raises(hc.OutsideConeError, match=f"pivot at v{bad} ") as caught:
+            (k.dual_barrier if dual else k.barrier)(x)
+        assert pickle.loads(pickle.dumps(caught.value)).index == f"v{bad}"
+
+
+def test_a_point_outside_names_its_factor_and_column():
+    k = hc.Kernels(catalog.lorentz(3) * catalog.matrix_norm(1, 2) * catalog.lorentz(3))
+    points = np.tile(k.identity, (3, 1)).T
+    points[-2, 1] = 2
+    with pytest.raises(hc.OutsideConeError, match="column 1 of x .* t - x_1 in factor 3") as caught:
+        k.barrier(points)
+    assert (caught.value.factor, caught.value.column) == (2, 1)
+    points[3, 0] = 0
+    with pytest.raises(hc.OutsideConeError, match="alpha in factor 2"):
+        k.cholesky(points[:, 0])
+
+
+def test_bad_vectors_are_refused(k):
+    e, F = k.identity, k.barrier(k.identity)
+    calls = [
+        k.cholesky,
+        k.barrier,
+        k.dual_barrier,
+        k.is_interior,
+        k.unpack,
+        F.third,
+        F.hessian.dot,
+        F.factor.T.matvec,
+    ]
+    calls += [lambda v: k.max_step(e, v), lambda v: k.scaling_point(e, v), lambda v: F.factor @ v]
+    wrong = [
+        (e * np.nan, "finite"),
+        (e + np.inf, "finite"),
+        (e[1:], "variables"),
+        (e * 1j, "real"),
+        ("e", "real"),
+    ]
+    for call in calls:
+        for value, message in wrong:
+            with pytest.raises(hc.InputError, match=message):
+                call(value)
+    with pytest.raises(hc.InputError, match="one vector to a column"):
+        k.barrier(np.tile(e, (2, 1)))
+    with pytest.raises(hc.InputError, match=r"F\[k\]"):
+        _ = k.barrier(np.tile(e, (2, 1)).T).hessian
+
+
+@pytest.mark.parametrize("convert", [np.asarray, sparse.csc_matrix, sparse.coo_array])
+def test_bad_matrices_are_refused(convert):
+    k = hc.Kernels(catalog.block_sparse(2, 1))
+    assert_allclose(k.pack(convert(np.eye(4, dtype=int))), k.identity)
+    for matrix, message in [
+        (np.ones((4, 4)), r"entry \[0, 1\] .* outside the cone's pattern"),
+        (np.diag([1, 2, 1, 1]), "tied"),
+        (np.eye(4) + np.eye(4, k=3), "symmetric"),
+        (np.eye(3), "order 4"),
+        (np.diag([np.nan] * 4), "finite"),
+    ]:
+        with pytest.raises(hc.InputError, match=message):
+            k.pack(convert(matrix))
+
+
+def test_any_array_works_and_none_is_overwritten(k):
+    x = np.rint(20 * k.random_point(0))
+    expected = (
+        k.barrier(x).gradient,
+        k.dual_barrier(x).hessian @ x,
+        k.scaling_point(x, x),
+        k.max_step(x, 1 - x),
+    )
+    frozen = x.copy()
+    frozen.flags.writeable = False
+    for v in (
+        x.astype(int),
+        x.astype(np.float32),
+        np.repeat(x, 2)[::2],
+        x[::-1].copy()[::-1],
+        frozen,
+        x.astype(">f8"),
+        list(x),
+    ):
+        results = (
+            k.barrier(v).gradient,
+            k.dual_barrier(v).hessian @ v,
+            k.scaling_point(v, v),
+            k.max_step(v, 1 - x),
+        )
+        for result, reference in zip(results, expected, strict=True):
+            assert_allclose(result, reference, rtol=1e-12, atol=1e-14)
+        assert np.array_equal(v, frozen)
+    assert (k.barrier(x).hessian @ np.empty((k.dim, 0))).shape == (k.dim, 0)
+    assert k.barrier(np.empty((k.dim, 0))).gradient.shape == (k.dim, 0)
+
+
+def test_operators_are_scipys(k):
+    F = k.barrier(k.random_point(0))
+    assert isinstance(F.hessian, LinearOperator) and isinstance(F.factor.T, LinearOperator)
+    assert_allclose(cg(F.hessian, -F.gradient, rtol=1e-12)[0], k.random_point(0), atol=1e-9)
+    assert_allclose((2 * F.hessian + F.hessian) @ k.identity, 3 * k.identity @ F.hessian, atol=1e-12)
+    assert_allclose(F.factor.rmatvec(k.identity), F.factor.toarray().T @ k.identity, atol=1e-12)
+
+
+def test_parameters_get_values():
+    with pytest.raises(hc.InputError, match="depends on t"):
+        hc.Kernels(catalog.family11())
+    k, x = (
+        hc.Kernels(catalog.family11(), parameters={"t": 0.5}),
+        zoo.interior_point(zoo.cone("family11"), np.random.default_rng(0)),
+    )
+    assert_allclose(k.barrier(x[:]).gradient, zoo.floats(zoo.cone("family11").gradient(x)), atol=1e-12)
+
+
+def test_pickles_and_threads():
+    k = hc.Kernels(hc.Cone.from_graph(graphs.block_arrow([20] * 40, 30)) * catalog.lorentz(4), "logdet")
+    points = list(k.random_point(0, count=24).T)
+
+    def work(x, k=k):
+        return k.dual_barrier(-k.barrier(x).gradient).hessian @ x
+
+    expected = [work(x, pickle.loads(pickle.dumps(k))) for x in points]
+    with ThreadPoolExecutor(4) as pool:
+        assert_allclose(list(pool.map(work, points)), expected, atol=1e-10)
+
+
+def test_thousands_of_cones():
+    small, count = catalog.lorentz(3) * catalog.psd(2).dual(), 3000
+    points = hc.Kernels(small).random_point(0, count=count)
+    F, each = hc.Kernels(small**count).barrier(points.T.ravel()), hc.Kernels(small).barrier(points)
+    assert_allclose(F.gradient, each.gradient.T.ravel())
+    assert_allclose(F.value, each.value.sum())
+
+
+def test_it_works_where_no_cache_can_be_written():
+    code = (
+        "import sys, homcone as hc; hc.catalog.lorentz(3); assert 'numba' not in sys.modules\n"
+        "from numba.core import caching\n"
+        "def refuse(self): raise PermissionError\n"
+        "caching._CacheLocator.ensure_cache_path = refuse\n"
+        "print(hc.Kernels(hc.catalog.lorentz(3)).barrier([1, 0, 0]).value)"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert result.returncode == 0 and float(result.stdout) == 0, result.stderr
+
+
+def test_against_chompack():
+    chompack, cvxopt = pytest.importorskip("chompack"), pytest.importorskip("cvxopt")
+    k = hc.Kernels(hc.Cone.from_graph(graphs.random_forest(60, chain=0.8)))
+    x, y = k.random_point(0), np.random.default_rng(0).normal(size=k.dim)
+    lower = [sparse.tril(k.unpack(v, sparse=True)).tocoo() for v in (x, y)]
+    X, Y = (cvxopt.spmatrix(A.data, A.row.tolist(), A.col.tolist()) for A in lower)
+    symbolic = chompack.symbolic(X)
+    L, U = chompack.cspmatrix(symbolic) + X, chompack.cspmatrix(symbolic) + Y
+    chompack.cholesky(L)
+    S = L.copy()
+    chompack.projected_inverse(S)
+    chompack.hessian(L, S, U, adj=None)
+    for ours, theirs in ((k.projected_inverse(x), S), (k.barrier(x).hessian @ y, U)):
+        dense = np.array(cvxopt.matrix(theirs.spmatrix(reordered=False, symmetric=True)))
+        assert_allclose(k.unpack(ours, dual=True), dense, atol=1e-11)
