@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import homcone
-from homcone.cli import _catalog, _graph, _lmi, _siegel, _verify
+from homcone.cli import _catalog, _graph, _lmi, _plot, _siegel, _verify
 from homcone.cli._common import Status, fail
 
 __all__ = ["main"]
@@ -22,7 +22,7 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (_verify.verify, _lmi.lmi, _siegel.siegel, _graph.graph, _catalog.catalog):
+for _command in (_verify.verify, _lmi.lmi, _siegel.siegel, _graph.graph, _plot.plot, _catalog.catalog):
     _app.command()(_command)
 
 

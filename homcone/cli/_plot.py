@@ -1,0 +1,131 @@
+"""``homcone plot``: a picture of a pattern or a cone, written to a file without a display."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import homcone as hc
+from homcone.cli._common import Kind, Parameters, Values, Variables
+
+if TYPE_CHECKING:
+    from homcone.cli._source import Source
+
+__all__ = ["plot"]
+
+# The size of each picture in inches.
+_OF_GRAPHS = {
+    "pattern": (4.6, 4.9),
+    "unordered-pattern": (4.6, 4.9),
+    "elimination-tree": (5.6, 4.2),
+    "supernodal-tree": (5.6, 4.2),
+    "graph": (4.8, 4.6),
+    "lbfs": (6.4, 4.8),
+}
+_OF_CONES = {
+    "matrix": (5.6, 5.6),
+    "order-diagram": (6.4, 4.2),
+    "siegel-construction": (8.0, 4.2),
+    "section": (5.6, 5.2),
+    "section3d": (6.0, 5.6),
+}
+_SIZES = {"overview": (9.0, 8.6), **_OF_GRAPHS, **_OF_CONES}
+# Without dates, the same input gives the same file.
+_METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def plot(
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="A file, - for standard input, or a catalog name such as lorentz:5.")
+    ],
+    picture: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(_SIZES)}.")] = "overview",
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file; by default named after SOURCE."
+        ),
+    ] = None,
+    kind: Kind = None,
+    variables: Variables = None,
+    parameters: Parameters = None,
+    values: Values = None,
+    dual: Annotated[bool, typer.Option("--dual", help="Draw the dual cone.")] = False,
+    dpi: Annotated[int, typer.Option(help="Dots per inch, from 30 to 1200.")] = 150,
+) -> None:
+    """Draw a sparsity pattern, a matrix or a cone as PNG, SVG or PDF."""
+    picture = picture.lower().replace("_", "-")
+    if picture not in _SIZES:
+        raise hc.InputError(f"there is no picture {picture!r}; choose from {', '.join(_SIZES)}")
+    if not 30 <= dpi <= 1200:
+        raise hc.InputError(f"--dpi must be from 30 to 1200, not {dpi}")
+    path = _default_path(source, picture, dual) if output is None else output
+    suffix = os.path.splitext(path)[1][1:].lower()
+    if suffix not in _METADATA:
+        raise hc.InputError(f"cannot tell the format of {path!r}; end the name in .png, .svg or .pdf")
+
+    from homcone.cli._source import Source
+    from homcone.formats._files import write_file
+
+    subject = _subject(Source(source, kind, variables, parameters, values), picture, dual)
+    content = io.BytesIO()
+    _draw(subject, picture).savefig(content, format=suffix, dpi=dpi, bbox_inches="tight", metadata=_METADATA[suffix])
+    write_file(path, content.getvalue())
+    print(f"Wrote {path}")
+
+
+def _default_path(source: str, picture: str, dual: bool) -> str:
+    """A name in the current directory, such as ``marks.png`` or ``lorentz-5-dual-section.png``."""
+    if os.path.lexists(source):
+        stem = os.path.splitext(os.path.basename(source).removesuffix(".gz"))[0]
+    else:
+        stem = re.sub(r"\W+", "-", source).strip("-")
+    return (stem or "homcone") + "-dual" * dual + f"-{picture}" * (picture != "overview") + ".png"
+
+
+def _subject(source: Source, picture: str, dual: bool) -> Any:
+    """What the picture's function takes: a pattern, a report or a cone."""
+    import sympy
+
+    from homcone.cli import _source
+
+    if dual and picture in _OF_GRAPHS:
+        raise hc.InputError(f"the picture {picture} shows a sparsity pattern, which has no dual; leave --dual out")
+    item = _source.load(source.name, source.kind, "pattern" if picture in _OF_GRAPHS else None)
+    declared, values = _source.names(source.parameters or []), _source._values(source.assignments or [])
+    _source._check_names([item], declared, values)
+    symbolic = isinstance(item, hc.Cone | sympy.MatrixBase)
+    if picture in _OF_GRAPHS or (picture == "overview" and not symbolic and not dual):
+        if source.variables:
+            raise hc.InputError("a sparsity pattern has no order of variables; leave --variables out")
+        if not symbolic:
+            return item
+        if isinstance(item, hc.Cone) and item.forest:
+            return item.forest
+        matrix = sympy.Matrix(item.matrix if isinstance(item, hc.Cone) else item).xreplace(values)
+        with _source.naming(_source._place(source.name)):
+            entries = hc.graphs.Pattern(matrix).to_scipy().nonzero()
+        # People count the rows of what they typed from 1.
+        return hc.graphs.Pattern.from_indices(entries[0], entries[1], range(1, matrix.rows + 1))
+    report = _source._verify(source.name, item, source.variables, declared, values)
+    if picture in ("overview", "matrix") and not dual:
+        return report
+    cone = _source._verified(source.name, report)
+    return cone.dual() if dual else cone
+
+
+def _draw(subject: Any, picture: str) -> Any:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=_SIZES[picture], layout="constrained")
+    if picture == "overview":
+        return hc.viz.overview(subject, figure)
+    ax = figure.add_subplot(projection="3d" if picture == "section3d" else None)
+    if picture == "unordered-pattern":
+        hc.viz.pattern(subject, ordered=False, ax=ax)
+    else:
+        getattr(hc.viz, picture.replace("-", "_"))(subject, ax=ax)
+    return figure

@@ -1,0 +1,63 @@
+"""What the pictures of graphs read from their arguments. A forest is never expanded into its entries."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from homcone._errors import InputError
+from homcone.graphs import EliminationForest, Pattern, homogeneous_extension
+from homcone.graphs._pattern import positions
+
+__all__ = ["Graph", "first_positions", "forest_for", "read_graph", "supernode_at"]
+
+Graph = Pattern | EliminationForest
+
+
+def read_graph(graph: Any) -> Graph:
+    read = graph if isinstance(graph, EliminationForest) else Pattern(graph)
+    if not len(read):
+        raise InputError("the graph has no vertices, so there is nothing to draw")
+    return read
+
+
+def supernode_at(forest: EliminationForest) -> np.ndarray:
+    """The index of the supernode at each position of the postorder."""
+    return np.repeat(np.arange(len(forest._starts) - 1), np.diff(forest._starts))
+
+
+def first_positions(forest: EliminationForest) -> np.ndarray:
+    """Where the subtree starts that ends at each position."""
+    return np.arange(len(forest)) - forest._size + 1
+
+
+def forest_for(graph: Graph, forest: Any) -> tuple[EliminationForest, np.ndarray]:
+    """A forest that contains ``graph``, and the position in its postorder of each vertex of ``graph``."""
+    if forest is None:
+        forest = homogeneous_extension(graph)
+        return forest, forest._position
+    if not isinstance(forest, EliminationForest):
+        raise InputError(f"forest must be an EliminationForest or None, not a {type(forest).__name__}")
+    try:
+        place = forest._position if forest.labels == graph.labels else positions(graph.labels, forest.order)
+    except InputError as error:
+        raise InputError(f"the forest and the graph have different vertices: {error}") from None
+    if isinstance(graph, EliminationForest):
+        if not _comparable(graph, place, first_positions(forest)[place]):
+            raise InputError("the forest's pattern does not contain the graph; use homogeneous_extension(graph)")
+        return forest, place
+    one, other = graph._rows(), graph._indices
+    low, high = np.minimum(place[one], place[other]), np.maximum(place[one], place[other])
+    if (outside := np.flatnonzero(first_positions(forest)[high] > low)).size:
+        ends = graph.labels[one[outside[0]]], graph.labels[other[outside[0]]]
+        raise InputError(f"the forest's pattern lacks the edge {ends!r}; use homogeneous_extension(graph)")
+    return forest, place
+
+
+def _comparable(graph: EliminationForest, last: np.ndarray, first: np.ndarray) -> bool:
+    """Whether the intervals from ``first`` to ``last`` have a common point along each path to a root."""
+    above = np.where(graph._parent < 0, np.arange(len(graph)), graph._parent)
+    for _ in range(graph.height.bit_length()):
+        first, last, above = np.maximum(first, first[above]), np.minimum(last, last[above]), above[above]
+    return bool((first <= last).all())

@@ -1,0 +1,103 @@
+"""Users' labels on the pictures of graphs: shortened, measured, and set in a font that has their letters."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.colors import to_rgb
+from matplotlib.textpath import text_to_path
+
+from homcone.viz._style import INK, plain
+
+__all__ = ["apart", "boxed", "counted", "extents", "ink_on", "room", "shortened", "style", "titled"]
+
+_FONT = "DejaVu Sans"
+
+
+@lru_cache(maxsize=4096)
+def _family(letter: str) -> str | None:
+    """The name of an installed font that has this letter."""
+    if ord(letter) < 128:
+        return _FONT
+    for entry in sorted(font_manager.fontManager.ttflist, key=lambda font: (font.name != _FONT, font.name)):
+        # The Last Resort font claims every letter, and draws a box for it.
+        if entry.style == "normal" and entry.weight == 400 and not entry.name.startswith("Last Resort"):
+            try:
+                if font_manager.get_font(entry.fname).get_char_index(ord(letter)):
+                    return entry.name
+            except (OSError, RuntimeError):
+                continue
+    return None
+
+
+def shortened(label: Any, most: int = 18) -> str:
+    """A label on one line. Its middle gives way, since names often differ only at an end.
+
+    A letter that no installed font has is written as its code, so that labels stay distinct.
+    """
+    text = " ".join(str(label).split())
+    if len(text) > 2 * most:
+        text = text[:most] + text[-most:]
+    text = "".join(c if c.isprintable() and _family(c) else ascii(c)[1:-1] for c in text)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def _families(text: str) -> list[str]:
+    return list(dict.fromkeys([_FONT, *filter(None, map(_family, text))]))
+
+
+def style(text: str, size: float) -> dict[str, Any]:
+    """The properties with which ``plain(text)`` is drawn as it stands, whatever the user's settings."""
+    return {"fontsize": size, "fontfamily": _families(text), "usetex": False, "parse_math": True}
+
+
+@lru_cache(maxsize=4096)
+def _width(line: str) -> float:
+    font = font_manager.FontProperties(family=_families(line), size=10)
+    return float(text_to_path.get_text_width_height_descent(line, font, False)[0]) / 10 if line else 0.0
+
+
+def extents(texts: Iterable[str]) -> np.ndarray:
+    """The width and the height of each text, in units of the font size."""
+    lines = [text.split("\n") for text in texts]
+    return np.array([(1.06 * max(map(_width, own)), 1.25 * len(own)) for own in lines]).reshape(-1, 2)
+
+
+def room(ax: Any) -> np.ndarray:
+    """The width and height in points that the axes can count on, before a layout engine has placed them."""
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return np.array([box.width, box.height]) * 72 / ax.figure.dpi * 0.94
+
+
+def apart(centres: np.ndarray, sizes: np.ndarray) -> bool:
+    """Whether boxes with these centres and sizes are disjoint."""
+    meet = (np.abs(centres[:, None] - centres) < (sizes[:, None] + sizes) / 2).all(axis=2)
+    return int(meet.sum()) <= len(centres)
+
+
+def ink_on(background: Any) -> str:
+    """The colour of text that reads on this background."""
+    return "white" if np.dot(to_rgb(background), (0.3, 0.59, 0.11)) < 0.5 else INK
+
+
+def boxed(ax: Any, point: Any, text: str, size: float, face: Any) -> None:
+    """A vertex, as its label in a rounded box. It needs ``extents`` and 0.8 of the font size more."""
+    edge = INK if face == "white" else face
+    box = {"boxstyle": "round,pad=0.3", "facecolor": face, "edgecolor": edge, "linewidth": 0.7}
+    ax.text(*point, plain(text), ha="center", va="center", color=ink_on(face), bbox=box, **style(text, size))
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def titled(ax: Any, *lines: str) -> None:
+    """Set the title, folded to the width of the axes."""
+    width = max(16, int(room(ax)[0] / 5))
+    text = "\n".join(textwrap.fill(line, width) for line in lines if line)
+    ax.set_title(plain(text), color=INK, **style(text, 9))

@@ -1,0 +1,160 @@
+"""A pattern as a graph, with four vertices marked if they induce the path P4 or the cycle C4."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from homcone.graphs import EliminationForest, Obstruction, Pattern
+from homcone.graphs._pattern import labelled
+from homcone.graphs._recognition import recognize
+from homcone.viz._graph_input import first_positions, read_graph, supernode_at
+from homcone.viz._graph_text import apart, boxed, extents, room, shortened, style, titled
+from homcone.viz._style import ALERT, INK, MUTED, axes, colour, plain
+
+__all__ = ["graph"]
+
+_MOST_VERTICES = 40
+_EXCERPT = 20
+
+
+def graph(graph: Any, ax: Any = None) -> Any:
+    """Draw the graph, with its P4 or C4 marked or else its supernodes coloured, and return the axes.
+
+    Of more than 40 vertices it draws the 20 nearest to the obstruction, or to the roots, and says so.
+    The same graph always gets the same layout.
+
+    Parameters
+    ----------
+    graph
+        Anything that :mod:`homcone.graphs` takes.
+    ax
+        The axes to draw on; by default those of a new pyplot figure.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> graph([(1, 2), (2, 3), (3, 4), (4, 1)]).get_title()
+    'Not homogeneous: an induced cycle C4'
+    >>> pyplot.close()
+    """
+    read = read_graph(graph)
+    found, n = recognize(read), len(read)
+    count = n if n <= _MOST_VERTICES else _EXCERPT
+    marked: list[tuple[int, int]] = []
+    if isinstance(found, Obstruction):
+        vertices, adjacent = _around(Pattern(read), found, count)
+        faces = [ALERT] * 4 + ["white"] * (len(vertices) - 4)
+        marked = list(pairwise([0, 1, 2, 3, 0] if found.kind == "C4" else range(4)))
+        verdict = f"Not homogeneous: an induced {'cycle' if found.kind == 'C4' else 'path'} {found.kind}"
+        centre = "it"
+    else:
+        place, adjacent = _top(found, count)
+        vertices, faces = found.permutation[place], [colour(k) for k in supernode_at(found)[place].tolist()]
+        verdict, centre = "Homogeneous: no induced P4 or C4", "the roots"
+    ax = axes(ax, (4.8, 4.6))
+    points = _nodes(ax, adjacent, labelled(read.labels, vertices), faces)
+    edges = [edge for edge in np.argwhere(np.triu(adjacent)).tolist() if not marked or edge[1] > 3]
+    for pairs, shade, width, name in ((edges, MUTED, 0.8, "edges"), (marked, ALERT, 2.6, "obstruction")):
+        segments = [points[list(pair)] for pair in pairs]
+        ax.add_collection(LineCollection(segments, colors=shade, linewidths=width, zorder=1, gid=name), autolim=False)
+    ax.set_axis_off()
+    titled(ax, verdict, f"the {len(vertices)} of {n:,} vertices nearest to {centre}" * (len(vertices) < n))
+    return ax
+
+
+def _around(pattern: Pattern, obstruction: Obstruction, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The obstruction and the vertices nearest to it, and which of them are adjacent."""
+    chosen = [pattern.labels.index(label) for label in obstruction]
+    level = list(chosen)
+    while level and len(chosen) < count:
+        near = [pattern._indices[pattern._indptr[v] : pattern._indptr[v + 1]][: 2 * count].tolist() for v in level]
+        # The vertices take turns, so that one of high degree does not crowd out the others' neighbours.
+        turns = (own[k] for k in range(2 * count) for own in near if k < len(own))
+        level = [v for v in dict.fromkeys(turns) if v not in chosen][: count - len(chosen)]
+        chosen += level
+    if count == len(pattern):
+        chosen += [v for v in range(count) if v not in chosen]
+    return np.array(chosen), pattern.to_scipy()[chosen][:, chosen].toarray()
+
+
+def _top(forest: EliminationForest, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of the vertices of least depth, and which of them are adjacent."""
+    place = np.sort(np.argsort(forest._depth, kind="stable")[:count])
+    above = (first_positions(forest)[place, None] <= place) & (place < place[:, None])
+    return place, above | above.T
+
+
+def _circle(count: int) -> np.ndarray:
+    angles = np.pi / 2 + np.pi / count - 2 * np.pi * np.arange(count) / count
+    return np.stack([np.cos(angles), np.sin(angles)], axis=1) * (count > 1)
+
+
+def _layouts(adjacent: np.ndarray) -> Iterator[np.ndarray]:
+    """Places in the square from -1 to 1: by Kamada and Kawai's springs from a few starts, then on a circle."""
+    count = len(adjacent)
+    network = nx.from_numpy_array(adjacent.astype(int))
+    if count > 3 and nx.is_connected(network):
+        for seed in range(4):
+            start = _circle(count) + np.random.default_rng(seed).normal(size=(count, 2)) * 0.3 * seed
+            points = np.array(list(nx.kamada_kawai_layout(network, pos=dict(enumerate(start))).values()))
+            # The long axis lies along the lines of text.
+            points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
+            points -= (points.max(axis=0) + points.min(axis=0)) / 2
+            extent = np.abs(points).max(axis=0)
+            yield points / np.maximum(extent, extent.max() / 1.6)
+    yield _circle(count)
+
+
+def _unambiguous(centres: np.ndarray, sizes: np.ndarray, adjacent: np.ndarray) -> bool:
+    """Whether no edge runs under a vertex other than its ends, where it would read as two edges."""
+    along = np.linspace(0, 1, 40)[:, None, None]
+    for one, other in np.argwhere(np.triu(adjacent)):
+        under = (np.abs(centres[one] + along * (centres[other] - centres[one]) - centres) < 0.36 * sizes).all(axis=2)
+        if np.delete(under, [one, other], axis=1).any():
+            return False
+    return True
+
+
+def _nodes(ax: Any, adjacent: np.ndarray, labels: list[Any], faces: list[str]) -> np.ndarray:
+    """Draw the vertices and return their places. Labels go in boxes, or else around a circle of dots."""
+    space, texts = room(ax), [shortened(label) for label in labels]
+    boxes = extents(texts) + 0.9
+    for points in _layouts(adjacent):
+        for size in (10, 9, 8, 7):
+            reach = (space - boxes.max(axis=0) * size) / 2
+            reach = np.minimum(reach, 1.4 * reach.min())
+            centres = points * reach
+            if reach.min() > 0 and apart(centres, boxes * size + 2) and _unambiguous(centres, boxes * size, adjacent):
+                half = space / reach / 2
+                ax.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]))
+                for point, text, face in zip(points, texts, faces, strict=True):
+                    boxed(ax, point, text, size, face)
+                return points
+    points, side = _circle(len(labels)), space.min()
+    texts = [shortened(label, 14 if side > 170 else 8) for label in labels]
+    widest = extents(texts)[:, 0].max() + 1
+    size = min(9, side / 2 / (widest + max(0.33 * len(labels), widest / 2)))
+    half = side / (side - 2 * widest * size)
+    ax.set(xlim=(-half, half), ylim=(-half, half), aspect="equal")
+    ax.scatter(*points.T, s=size**2 * 0.7, c=faces, edgecolors=INK, linewidths=0.5, zorder=2, gid="nodes")
+    for point, text in zip(points, texts, strict=True):
+        flipped = point[0] < 0
+        ax.annotate(
+            plain(text),
+            point,
+            point * 0.8 * size,
+            textcoords="offset points",
+            rotation=np.degrees(np.arctan2(point[1], point[0])) + 180 * flipped,
+            rotation_mode="anchor",
+            ha="right" if flipped else "left",
+            va="center",
+            color=INK,
+            **style(text, size),
+        )
+    return points
