@@ -1,0 +1,92 @@
+"""One figure with the pictures that say most about a matrix or a cone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure, FigureBase
+
+from homcone._errors import InputError
+from homcone.algebra._report import Report
+from homcone.viz._cone_lazy import LARGE
+from homcone.viz._cone_order import weight_table
+from homcone.viz._cone_text import wrapped
+from homcone.viz._diagrams import order_diagram, siegel_construction
+from homcone.viz._matrix import as_report, has_matrix, matrix
+from homcone.viz._sections import section
+from homcone.viz._style import INK
+
+__all__ = ["cone_overview", "panels"]
+
+
+def panels(report: Report) -> dict[str, Callable[..., Any]]:
+    """The pictures that can be drawn quickly for ``report``, by name. Each takes ``ax``."""
+    found: dict[str, Callable[..., Any]] = {}
+    if has_matrix(report):
+        found["The matrix and its blocks"] = partial(matrix, report)
+        if report.reordered and report.matrix is not None and report.holds is False:
+            found["The matrix, block after block"] = partial(matrix, report, ordered=True)
+    cone = report.cone
+    if cone is None:
+        return found
+    try:
+        weight_table(cone)
+    except InputError:
+        pass  # The cone is too large for diagrams.
+    else:
+        found["The weighted orders of the cone and its dual"] = partial(order_diagram, cone)
+        if cone.rank > 1:
+            found["Siegel's construction"] = partial(siegel_construction, cone)
+    if 2 <= cone.dim <= LARGE and not cone.parameters:
+        found["A section of the cone and its dual"] = partial(section, cone)
+    return found
+
+
+def _facts(report: Report, ax: Any) -> None:
+    lines = list(report.cone._facts())[:2] if report.cone is not None else []
+    lines += [f"{check.name} {check._outcome}." for check in report.checks.values()]
+    ax.text(0.5, 0.5, "\n".join(wrapped(line, 56, 3) for line in lines), ha="center", va="center", linespacing=1.6)
+    ax.set_axis_off()
+
+
+def cone_overview(item: Any, figure: Any = None) -> Any:
+    """Draw the verdict on a matrix or a cone, over those of its pictures that can be drawn.
+
+    They are :func:`matrix`, :func:`order_diagram`, :func:`siegel_construction` and :func:`section`.
+    A cone that is too large for all of them gets its main facts in words.
+
+    Parameters
+    ----------
+    item
+        A SymPy matrix, a :class:`Report` or a :class:`Cone`.
+    figure
+        The empty figure to draw on, which is returned. A ``Figure`` is sized to fit. The default is a new one.
+
+    Examples
+    --------
+    >>> import homcone as hc
+    >>> from matplotlib.figure import Figure
+    >>> len(cone_overview(hc.catalog.vinberg(), Figure()).axes)
+    4
+    """
+    if figure is not None and not isinstance(figure, FigureBase):
+        raise InputError("figure must be a matplotlib Figure, or None")
+    report = as_report(item)
+    pictures = list(panels(report).values()) or [partial(_facts, report)]
+    rows, columns = (2, 2) if len(pictures) == 4 else (1, len(pictures))
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure()
+    if isinstance(figure, Figure):
+        figure.set_size_inches(max(5.0 * columns, 6), 4.6 * rows + 0.7)
+        figure.set_layout_engine("constrained", h_pad=0.1, w_pad=0.1)
+    for k, draw in enumerate(pictures):
+        draw(ax=figure.add_subplot(rows, columns, k + 1))
+    words = f"{report._verdict.capitalize()}. {report.summary}"
+    if report.cone is not None:
+        words += f" {next(report.cone._facts())}"
+    figure.suptitle(wrapped(words, int(figure.bbox.width / figure.dpi * 11), 4), fontsize=11, color=INK)
+    return figure

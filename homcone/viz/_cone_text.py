@@ -1,0 +1,108 @@
+"""Text in the pictures of cones: formulas that fit their cells, and captions that fit their panels."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+
+from homcone._names import latex_name
+from homcone.viz._style import INK, plain
+
+__all__ = ["caption", "extent", "formula", "scaled_text", "shortened", "tint", "title", "wrapped"]
+
+_SMALLEST_FONT = 3.5
+_TYPESET_NAME = re.compile(r"[A-Za-z0-9_α-ωΑ-Ω]{1,16}")
+
+
+class _ScaledText(Text):
+    """Text whose size is in data units, so that it fits its cell in a figure of any size."""
+
+    height: float
+    largest: float
+
+    def draw(self, renderer: Any) -> None:
+        low, high = self.get_transform().transform([(0, 0), (0, self.height)])[:, 1]
+        size = min(abs(high - low) / renderer.points_to_pixels(1), self.largest)
+        if size >= _SMALLEST_FONT:
+            self.get_fontproperties().set_size(size)
+            super().draw(renderer)
+
+
+def scaled_text(ax: Any, x: float, y: float, text: str, height: float, largest: float = 13, **style: Any) -> None:
+    """Write ``text`` in a font that is ``height`` data units high, but at most ``largest`` points."""
+    artist = _ScaledText(x, y, text, **{"ha": "center", "va": "center", "color": INK, "zorder": 5, **style})
+    artist.height, artist.largest = height, largest
+    artist.set_in_layout(False)
+    ax.add_artist(artist).set_clip_on(False)
+
+
+def shortened(text: Any, most: int = 24) -> str:
+    """``text`` in one line of at most ``most`` characters."""
+    line = "".join(character if character.isprintable() else " " for character in str(text))
+    return line if len(line) <= most else f"{line[: most // 2]}…{line[len(line) - (most - 1) // 2 :]}"
+
+
+@lru_cache(maxsize=4096)
+def extent(text: str) -> tuple[float, float]:
+    """The width and height of ``text``, in units of its font size."""
+    is_math = text.startswith("$")
+    width, height, _ = text_to_path.get_text_width_height_descent(text, FontProperties(size=10), is_math)
+    return width / 10, height / 10
+
+
+def formula(expr: Any) -> str:
+    """``expr`` in matplotlib's math mode, or as plain text if it is long or has an unusual name in it."""
+    symbols = expr.free_symbols
+    if len(str(expr)) <= 60 and all(_TYPESET_NAME.fullmatch(symbol.name) for symbol in symbols):
+        text = f"${sympy.latex(expr, symbol_names={s: latex_name(s.name) for s in symbols})}$"
+        try:
+            extent(text)
+        except ValueError:
+            pass  # Math mode knows only a part of LaTeX.
+        else:
+            return text
+    return plain(shortened(expr))
+
+
+def _columns(ax: Any, size: float) -> int:
+    """How many characters of this font size fit across the place of ``ax``."""
+    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+    return max(20, int(inches * 72 / (0.53 * size)))
+
+
+def wrapped(text: str, columns: int, lines: int = 6) -> str:
+    """Plain ``text``, broken into at most ``lines`` lines."""
+    return plain(textwrap.fill(shortened(text, 2000), columns, max_lines=lines, placeholder=" …"))
+
+
+def title(ax: Any, text: str, pad: float = 6) -> None:
+    """Put plain ``text`` ``pad`` points over ``ax``."""
+    ax.set_title(wrapped(text, _columns(ax, 10.5), 3), fontsize=10.5, color=INK, pad=pad)
+
+
+def caption(ax: Any, text: str, formulas: tuple[str, ...] = (), below: float = 6) -> None:
+    """Put ``formulas``, and then plain ``text``, ``below`` points under ``ax``."""
+    columns, lines = _columns(ax, 8.5), [""]
+    used = 0.0
+    for item in formulas:
+        width = extent(item)[0] / 0.53 + 3
+        if used and used + width > columns:
+            lines, used = [*lines, ""], 0
+        lines[-1] += ",  " * bool(used) + item
+        used += width
+    content = "\n".join(filter(None, [*lines, wrapped(text, columns, 7)]))
+    style = {"ha": "center", "va": "top", "fontsize": 8.5, "color": INK, "linespacing": 1.35, "gid": "caption"}
+    ax.annotate(content, (0.5, 0), (0, -below), xycoords="axes fraction", textcoords="offset points", **style)
+
+
+def tint(colour: str, strength: float) -> tuple[float, float, float]:
+    """An opaque mix of ``colour`` with white, on which black text stays legible."""
+    red, green, blue = (1 - strength * (1 - int(colour[k : k + 2], 16) / 255) for k in (1, 3, 5))
+    return red, green, blue

@@ -1,0 +1,76 @@
+"""The words on the picture of a section: which section it is, and what its marks mean."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from homcone._errors import InputError
+from homcone.viz._cone_text import formula, shortened
+from homcone.viz._section_geometry import PAIRINGS, Section, numbers
+
+__all__ = ["axis_names", "equations", "heading", "notes", "read_levels"]
+
+_MOST_EQUATIONS = 6
+_MOST_NAMED = 20_000
+
+
+def read_levels(levels: Any) -> list[float]:
+    """The heights above the barrier's value at the centre."""
+    heights = numbers(() if levels is None or levels is False else levels, "levels")
+    if heights.ndim != 1 or (heights <= 0).any():
+        raise InputError("levels must be a list of positive numbers, the heights above the barrier at the center")
+    return sorted(heights.tolist())
+
+
+def axis_names(section: Section) -> list[str]:
+    if section.whole:
+        return [formula(variable) for variable in section.cone.variables]
+    return [rf"$\theta_{k + 1}$" for k in range(section.count)]
+
+
+def _moving(section: Section) -> np.ndarray:
+    sizes = np.abs(section.directions)
+    return np.flatnonzero((sizes > 1e-12 * sizes.max(axis=0)).any(axis=1))
+
+
+def equations(section: Section) -> tuple[str, ...]:
+    """The variables that move in the section, as functions of θ."""
+    if section.whole:
+        return ()
+    moving, found = _moving(section), []
+    least = 1e-12 * np.abs(section.directions).max()
+    for k in moving[:_MOST_EQUATIONS]:
+        terms = ""
+        for index, value in enumerate((section.origin[k], *section.directions[k])):
+            if abs(value) > least:
+                size = np.format_float_positional(abs(value), 3, fractional=False, trim="-")
+                term = (size * (size != "1") + rf"\theta_{index}") if index else size
+                terms += ("-" if value < 0 else "+" * bool(terms)) + term
+        # Naming one variable of a lazy cone would make the symbols of all.
+        name = formula(section.cone.variables[k]) if section.cone.dim <= _MOST_NAMED else rf"$x[{k + 1}]$"
+        found.append(f"{name[:-1]} = {terms}$" if name.startswith("$") else f"{name} = ${terms}$")
+    return (*found, *["…"] * (len(moving) > _MOST_EQUATIONS))
+
+
+def heading(section: Section, dual: bool) -> str:
+    name = section.cone.name
+    what = "K and K*" if dual else "K"
+    subject = what if section.whole else f"A section of {what}"
+    return f"{subject}, for K = {shortened(name, 40)}" if name else subject
+
+
+def notes(section: Section, dual: bool, levels: list[float]) -> str:
+    at_identity = np.allclose(section.center, section.kernels.identity)
+    parts = ["The centre is the identity." if at_identity else "The centre is the given point."]
+    if not section.whole and len(_moving(section)) < section.cone.dim:
+        parts = [f"Other variables are as at the centre{', the identity' * at_identity}."]
+    if dual:
+        same = section.pairing == "local" and section.cone.is_symmetric
+        parts.append(f"K* is the dual for {PAIRINGS[section.pairing]}{', and equals K' * same}.")
+    if levels:
+        parts.append(f"Levels: F − F(centre) = {', '.join(f'{level:g}' for level in levels)}.")
+    if section.ends:
+        parts.append("The automorphism L carries x to y, and the Dikin ellipsoid of x onto that of y.")
+    return " ".join(parts)
