@@ -27,9 +27,9 @@ _OTHER, _NEIGHBOUR, _PIVOT, _CLASH, _NUMBERED = range(len(PALETTE), len(_SHADES)
 def lbfs(graph: Any, ax: Any = None) -> Any:
     """Draw the steps of :func:`homcone.graphs.lbfs_trace`, and return the axes.
 
-    A row shows the partition at the start of a cycle, each set in a frame. Its last vertex is the pivot,
-    whose neighbours split off in the next row. To the right are the vertices that have their numbers, in the
-    colours of their supernodes. The search stops if the pivot has a neighbour in an earlier set.
+    A row shows the partition at the start of a cycle, each set in a frame. Its last vertex is the pivot, which
+    gets the row's number, and whose neighbours split off in the next row. To the right are the numbered vertices,
+    in the colours of their supernodes. The search stops if the pivot has a neighbour in an earlier set.
 
     Parameters
     ----------
@@ -59,12 +59,18 @@ def lbfs(graph: Any, ax: Any = None) -> Any:
         _cells(ax, pattern, trace, vertices, shades)
     else:
         image = (to_rgba_array(_SHADES) * 255).astype(np.uint8)[shades]
-        ax.imshow(image, extent=(0.5, n + 0.5, rows + 0.5, 0.5), origin="upper", interpolation="nearest", gid="cells")
-    ax.set(xlim=(0.45, n + 0.55), ylim=(rows + 0.5, 0.5), aspect="auto")
-    for axis, length in zip((ax.xaxis, ax.yaxis), room(ax) / (30, 14), strict=True):
-        axis.set_major_locator(MaxNLocator(max(1, min(12, int(length))), integer=True, min_n_ticks=1))
-    ax.tick_params(top=True, labeltop=True, bottom=False, labelbottom=False, length=0, labelsize=8, labelcolor=INK)
-    ax.set_ylabel("cycle", fontsize=8, color=INK)
+        ax.imshow(
+            image, extent=(0.5, n + 0.5, n - rows + 0.5, n + 0.5), origin="upper", interpolation="nearest", gid="cells"
+        )
+    ax.set(xlim=(0.45, n + 0.55), ylim=(n - rows + 0.5, n + 0.5), aspect="auto", xticks=[])
+    width, height = room(ax)
+    if 30 * rows < height:
+        # A search that stops early is not stretched to the height of the axes.
+        height = 30 * rows
+        ax.set_box_aspect(height / width)
+    ax.yaxis.set_major_locator(MaxNLocator(max(1, min(15, int(height / 14))), integer=True, min_n_ticks=1))
+    ax.tick_params(length=0, labelsize=8, labelcolor=INK)
+    ax.set_ylabel("number", fontsize=8, color=INK)
     ax.grid(False)
     ax.set_frame_on(False)
     key = {_PIVOT: "pivot", _NEIGHBOUR: "its neighbours", _CLASH: "in an earlier set", _NUMBERED: "numbered"}
@@ -73,13 +79,13 @@ def lbfs(graph: Any, ax: Any = None) -> Any:
         handles=handles,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=4 if room(ax)[0] > 280 else 2,
+        ncols=4 if width > 330 else 2,
         handlelength=0.8,
         frameon=False,
         fontsize=8,
     )
     if forest is None:
-        titled(ax, "LBFS stops: the pivot has a neighbour in an earlier set")
+        titled(ax, "LBFS stops", "the pivot has a neighbour in an earlier set")
     else:
         titled(ax, "LBFS: the last row is a trivially perfect ordering")
     return ax
@@ -107,12 +113,12 @@ def _box(left: float, right: float, row: int) -> list[tuple[float, float]]:
 
 
 def _cells(ax: Any, pattern: Pattern, trace: LbfsTrace, vertices: np.ndarray, shades: np.ndarray) -> None:
-    cells = [_box(j + 0.55, j + 1.45, i + 1) for i, j in np.ndindex(vertices.shape)]
+    cells = [_box(j + 0.55, j + 1.45, len(pattern) - i) for i, j in np.ndindex(vertices.shape)]
     ax.add_collection(PolyCollection(cells, facecolors=[_SHADES[k] for k in shades.flat], linewidths=0, gid="cells"))
     frames = []
-    for k, step in enumerate(trace.steps):
+    for step in trace.steps:
         ends = np.cumsum([len(part) for part in step.partition])
-        frames += [_box(a + 0.55, b + 0.45, k + 1) for a, b in zip([0, *ends], ends, strict=False)]
+        frames += [_box(a + 0.55, b + 0.45, step.number) for a, b in zip([0, *ends], ends, strict=False)]
     ax.add_collection(PolyCollection(frames, facecolors="none", edgecolors=INK, linewidths=0.8, gid="sets"))
     space = room(ax) / vertices.shape[::-1] * 0.85
     for most in (18, 12, 8, 5):
@@ -121,5 +127,5 @@ def _cells(ax: Any, pattern: Pattern, trace: LbfsTrace, vertices: np.ndarray, sh
         if size >= (5 if most == 5 else 6.5):
             for (i, j), vertex in np.ndenumerate(vertices):
                 text, ink = texts[vertex], ink_on(_SHADES[shades[i, j]])
-                ax.text(j + 1, i + 1, plain(text), ha="center", va="center", color=ink, **style(text, size))
+                ax.text(j + 1, len(pattern) - i, plain(text), ha="center", va="center", color=ink, **style(text, size))
             return

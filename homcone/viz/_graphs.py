@@ -64,7 +64,7 @@ def graph(graph: Any, ax: Any = None) -> Any:
         segments = [points[list(pair)] for pair in pairs]
         ax.add_collection(LineCollection(segments, colors=shade, linewidths=width, zorder=1, gid=name), autolim=False)
     ax.set_axis_off()
-    titled(ax, verdict, f"the {len(vertices)} of {n:,} vertices nearest to {centre}" * (len(vertices) < n))
+    titled(ax, verdict, f"{len(vertices)} of {n:,} vertices, around {centre}" * (len(vertices) < n))
     return ax
 
 
@@ -137,6 +137,10 @@ def _nodes(ax: Any, adjacent: np.ndarray, labels: list[Any], faces: list[str]) -
                     boxed(ax, point, text, size, face)
                 return points
     points, side = _circle(len(labels)), space.min()
+    if ALERT in faces:
+        # Side by side on a crowded circle, the four would hide which edges they lack.
+        corners = np.arange(4) * len(labels) // 4
+        points = np.concatenate([points[corners], np.delete(points, corners, axis=0)])
     texts = [shortened(label, 14 if side > 170 else 8) for label in labels]
     widest = extents(texts)[:, 0].max() + 1
     size = min(9, side / 2 / (widest + max(0.33 * len(labels), widest / 2)))
@@ -145,16 +149,18 @@ def _nodes(ax: Any, adjacent: np.ndarray, labels: list[Any], faces: list[str]) -
     ax.scatter(*points.T, s=size**2 * 0.7, c=faces, edgecolors=INK, linewidths=0.5, zorder=2, gid="nodes")
     for point, text in zip(points, texts, strict=True):
         flipped = point[0] < 0
+        radial = {"rotation": np.degrees(np.arctan2(point[1], point[0])) + 180 * flipped, "rotation_mode": "anchor"}
+        # Short numbers stay upright, where 6 and 9 differ.
+        turned = widest > 2.5
         ax.annotate(
             plain(text),
             point,
-            point * 0.8 * size,
+            point * (0.8 if turned else 1.4) * size,
             textcoords="offset points",
-            rotation=np.degrees(np.arctan2(point[1], point[0])) + 180 * flipped,
-            rotation_mode="anchor",
-            ha="right" if flipped else "left",
+            ha=("right" if flipped else "left") if turned else "center",
             va="center",
             color=INK,
+            **(radial if turned else {}),
             **style(text, size),
         )
     return points

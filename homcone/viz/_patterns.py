@@ -50,7 +50,7 @@ def pattern(graph: Any, forest: EliminationForest | None = None, ordered: bool =
     >>> from matplotlib import pyplot
     >>> print(pattern([(1, 2), (2, 3), (3, 4)]).get_title())
     In postorder
-    7 entries and a fill of 1
+    3 supernodes and 1 edge of fill
     >>> pyplot.close()
     """
     graph = read_graph(graph)
@@ -71,11 +71,11 @@ def pattern(graph: Any, forest: EliminationForest | None = None, ordered: bool =
     else:
         _paint(ax, _density_image(graph, cells), n)
     _label(ax, graph, np.argsort(place) if ordered else np.arange(n))
-    entries = counted(graph.nnz, "entry", "entries")
-    if ordered:
-        titled(ax, "In postorder", f"{entries} and " + (f"a fill of {fill:,}" if fill else "no fill"))
+    if forest is not None and ordered:
+        added = f"{counted(fill, 'edge')} of fill" if fill else "no fill"
+        titled(ax, "In postorder", f"{counted(len(forest._starts) - 1, 'supernode')} and {added}")
     else:
-        titled(ax, "In the given order", f"{counted(n, 'row')} and {entries}")
+        titled(ax, "In the given order", f"{counted(n, 'row')} and {counted(graph.nnz - n, 'edge')}")
     if fill:
         # Below the matrix, whose labels and ticks are above it.
         ax.legend(
@@ -145,7 +145,9 @@ def _paint(ax: Any, image: np.ndarray, n: int) -> None:
     if n <= _MOST_SQUARES:
         # Squares stay sharp in a PDF, where viewers blur a small image.
         rows, columns = np.nonzero(image[..., 3])
-        squares = _squares(columns - 0.44, rows - 0.44, 0.88)
+        # Fill is smaller too, so that it shows in a print without colours.
+        side = np.where((image[rows, columns] == to_rgba(FILL)).all(axis=1), 0.56, 0.88)
+        squares = _squares(columns - side / 2, rows - side / 2, side)
         ax.add_collection(PolyCollection(list(squares), facecolors=image[rows, columns], linewidths=0, gid="entries"))
     else:
         ax.imshow(image, extent=(-0.5, n - 0.5, n - 0.5, -0.5), origin="upper", interpolation="none", gid="entries")
@@ -154,7 +156,7 @@ def _paint(ax: Any, image: np.ndarray, n: int) -> None:
     ax.set(xlim=(-margin, n - 1 + margin), ylim=(n - 1 + margin, -margin), aspect="equal")
     ax.grid(False)
     for spine in ax.spines.values():
-        spine.set(color=MUTED, linewidth=0.5, visible=n > _MOST_SQUARES or not image[0, -1, 3])
+        spine.set(color=MUTED, linewidth=0.5, visible=True)
 
 
 def _outline(ax: Any, forest: EliminationForest) -> None:
@@ -166,6 +168,8 @@ def _outline(ax: Any, forest: EliminationForest) -> None:
         _, distinct = np.unique(np.stack([first, last]) * 30 // n, axis=1, return_index=True)
         first, last = first[distinct], last[distinct]
     squares = _squares(first - 0.5, first - 0.5, last - first + 1)
+    if n <= _MOST_SQUARES and forest._size[-1] == n:
+        ax.set_frame_on(False)
     width = 0.9 if n <= _MOST_SQUARES else 0.3
     ax.add_collection(PolyCollection(list(squares), facecolors="none", edgecolors=INK, linewidths=width, gid="arrows"))
 

@@ -19,10 +19,12 @@ __all__ = ["draw_supernodes", "elimination_tree", "supernodal_tree"]
 _MOST_LABELS = 120
 _MOST_LEAVES = 150
 _GRID = 400
+# Font sizes, and whether the roots are on the left, from the best to the worst.
+_ATTEMPTS = [(size, sideways) for sizes in ((10, 9, 8), (7, 6)) for sideways in (False, True) for size in sizes]
 
 
 class _Layout(NamedTuple):
-    """Nodes in postorder. ``left`` and ``right`` number the outermost leaves below each, and ``depth`` is 0 at a root."""
+    """Nodes in postorder. ``left`` and ``right`` number the outermost leaves below each; a root has depth 0."""
 
     up: np.ndarray
     x: np.ndarray
@@ -133,23 +135,24 @@ def _layout(forest: EliminationForest) -> _Layout:
 def _labelled(ax: Any, layout: _Layout, colours: np.ndarray, texts: Sequence[str]) -> bool:
     """Draw the nodes as labels, with the roots on top or else on the left. False if they fit neither way."""
     space, boxes = room(ax), extents(texts) + 0.9
-    for size in (10, 9, 8, 7, 6):
-        for sideways in (False, True):
-            points = np.stack([layout.depth, -layout.x] if sideways else [layout.x, -layout.depth], axis=1)
-            span, margin = np.ptp(points, axis=0), boxes.max(axis=0) * size
-            # A small tree is not stretched to the corners.
-            step = np.minimum((space - margin) / np.maximum(span, 1), margin + 45)
-            # Edges need some length between the levels.
-            clear = boxes * size + ((8, 0) if sideways else (0, 5))
-            if (margin < space).all() and apart(points * step, clear):
-                middle, half = points.min(axis=0) + span / 2, space / step / 2
-                ax.set(xlim=(middle[0] - half[0], middle[0] + half[0]), ylim=(middle[1] - half[1], middle[1] + half[1]))
-                below = np.flatnonzero(layout.up >= 0)
-                _edges(ax, np.stack([points[below], points[layout.up[below]]], axis=1), 1)
-                for point, text, index in zip(points, texts, colours.tolist(), strict=True):
-                    boxed(ax, point, text, size, colour(index))
-                ax.set_axis_off()
-                return True
+    for size, sideways in _ATTEMPTS:
+        points = np.stack([layout.depth, -layout.x] if sideways else [layout.x, -layout.depth], axis=1)
+        span, margin = np.ptp(points, axis=0), boxes.max(axis=0) * size
+        # A small tree is not stretched to the corners.
+        step = np.minimum((space - margin) / np.maximum(span, 1), margin + 45)
+        # Edges need some length between the levels.
+        clear = boxes * size + ((8, 0) if sideways else (0, 5))
+        if (margin < space).all() and apart(points * step, clear):
+            middle, half = points.min(axis=0) + span / 2, space / step / 2
+            ax.set(xlim=(middle[0] - half[0], middle[0] + half[0]), ylim=(middle[1] - half[1], middle[1] + half[1]))
+            below = np.flatnonzero(layout.up >= 0)
+            _edges(ax, np.stack([points[below], points[layout.up[below]]], axis=1), 1)
+            for point, text, index in zip(points, texts, colours.tolist(), strict=True):
+                boxed(ax, point, text, size, colour(index))
+            ax.set(xticks=[], yticks=[], frame_on=False)
+            if sideways and span[0]:
+                ax.set_xlabel("parents are to the left of their children", fontsize=8, color=INK)
+            return True
     return False
 
 
