@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -20,6 +21,9 @@ from homcone.cli._common import (
     show_json,
 )
 
+if TYPE_CHECKING:
+    from homcone.cli._source import Source
+
 __all__ = ["verify"]
 
 
@@ -30,6 +34,9 @@ def verify(
     parameters: Parameters = None,
     values: Values = None,
     save: Annotated[str | None, typer.Option(metavar="FILE", help="Save the verified cone as JSON.")] = None,
+    html: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write a page with the verdict, witness, LMIs and pictures.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Decide whether a cone is homogeneous.
@@ -38,7 +45,8 @@ def verify(
     """
     from homcone.cli._source import Source, report_on
 
-    report = report_on(Source(cone, kind, variables, parameters, values))
+    source = Source(cone, kind, variables, parameters, values)
+    report = report_on(source) if html is None else _report_with_page(source, html)
     if save and report.cone is not None:
         hc.write(report.cone, save, "json")
     elif save:
@@ -48,3 +56,20 @@ def verify(
     else:
         show(str(report))
     raise typer.Exit(Status.of(report.homogeneous))
+
+
+def _report_with_page(source: Source, path: str) -> hc.Report:
+    """The report on ``source``, once its page is written. Standard input can be read only once."""
+    from homcone.cli import _source
+    from homcone.formats._files import write_file
+    from homcone.graphs._pattern import is_graph
+    from homcone.viz._page import page
+
+    item = _source.load(source.name, source.kind)
+    declared, values = _source.names(source.parameters or []), _source._values(source.assignments or [])
+    _source._check_names([item], declared, values)
+    report = _source._verify(source.name, item, source.variables, declared, values)
+    pattern = item if report.matrix is None and is_graph(item) else None
+    title = os.path.basename(source.name) if os.path.lexists(source.name) else _source._place(source.name)
+    write_file(path, page(report, title, pattern))
+    return report

@@ -9,10 +9,11 @@ from typing import Any
 from matplotlib.figure import Figure, FigureBase
 
 from homcone._errors import InputError
+from homcone.algebra._cone import Cone
 from homcone.algebra._report import Report
 from homcone.viz._cone_lazy import LARGE
 from homcone.viz._cone_order import weight_table
-from homcone.viz._cone_text import wrapped
+from homcone.viz._cone_text import title, wrapped
 from homcone.viz._diagrams import order_diagram, siegel_construction
 from homcone.viz._matrix import as_report, has_matrix, matrix
 from homcone.viz._sections import section
@@ -21,16 +22,23 @@ from homcone.viz._style import INK
 __all__ = ["cone_overview", "panels"]
 
 
+def _own_matrix(cone: Cone, ax: Any) -> None:
+    title(matrix(cone, ax=ax), "A matrix of the same cone, with P1-P4")
+
+
 def panels(report: Report) -> dict[str, Callable[..., Any]]:
     """The pictures that can be drawn quickly for ``report``, by name. Each takes ``ax``."""
     found: dict[str, Callable[..., Any]] = {}
     if has_matrix(report):
         found["The matrix and its blocks"] = partial(matrix, report)
-        if report.reordered and report.matrix is not None and report.holds is False:
+        if report.reordered and report.matrix is not None and report.cone is None:
             found["The matrix, block after block"] = partial(matrix, report, ordered=True)
     cone = report.cone
     if cone is None:
         return found
+    if report.holds is False and cone.dim <= LARGE:
+        # The cone's blocks, which the diagrams show, are not those of the matrix that was verified.
+        found["A matrix of the same cone that satisfies P1-P4"] = partial(_own_matrix, cone)
     try:
         weight_table(cone)
     except InputError:
@@ -45,7 +53,7 @@ def panels(report: Report) -> dict[str, Callable[..., Any]]:
 
 
 def _facts(report: Report, ax: Any) -> None:
-    lines = list(report.cone._facts())[:2] if report.cone is not None else []
+    lines = list(report.cone._facts())[1:2] if report.cone is not None else []
     lines += [f"{check.name} {check._outcome}." for check in report.checks.values()]
     ax.text(0.5, 0.5, "\n".join(wrapped(line, 56, 3) for line in lines), ha="center", va="center", linespacing=1.6)
     ax.set_axis_off()
@@ -75,16 +83,20 @@ def cone_overview(item: Any, figure: Any = None) -> Any:
         raise InputError("figure must be a matplotlib Figure, or None")
     report = as_report(item)
     pictures = list(panels(report).values()) or [partial(_facts, report)]
-    rows, columns = (2, 2) if len(pictures) == 4 else (1, len(pictures))
+    rows = [pictures] if len(pictures) < 4 else [pictures[:-2], pictures[-2:]]
     if figure is None:
         from matplotlib import pyplot
 
         figure = pyplot.figure()
     if isinstance(figure, Figure):
-        figure.set_size_inches(max(5.0 * columns, 6), 4.6 * rows + 0.7)
+        figure.set_size_inches(max(5.0 * len(rows[0]), 6), 4.6 * len(rows) + 0.7)
         figure.set_layout_engine("constrained", h_pad=0.1, w_pad=0.1)
-    for k, draw in enumerate(pictures):
-        draw(ax=figure.add_subplot(rows, columns, k + 1))
+    grid = figure.add_gridspec(len(rows), len(rows[0]))
+    for index, row in enumerate(rows):
+        # A shorter row gives its first picture the spare place.
+        spare = len(rows[0]) - len(row)
+        for k, draw in enumerate(row):
+            draw(ax=figure.add_subplot(grid[index, k + spare * bool(k) : k + spare + 1]))
     words = f"{report._verdict.capitalize()}. {report.summary}"
     if report.cone is not None:
         words += f" {next(report.cone._facts())}"

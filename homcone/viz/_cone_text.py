@@ -7,10 +7,13 @@ import textwrap
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import sympy
+from matplotlib.artist import Artist
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Bbox
 
 from homcone._names import latex_name
 from homcone.viz._style import INK, plain
@@ -33,6 +36,27 @@ class _ScaledText(Text):
         if size >= _SMALLEST_FONT:
             self.get_fontproperties().set_size(size)
             super().draw(renderer)
+
+
+class _Room(Artist):
+    """Claims room for the labels around axes whose shape is fixed.
+
+    Constrained layout measures labels from the shrunken axes, and clips them when the axes then grow.
+    """
+
+    def __init__(self, labels: list[Any]) -> None:
+        super().__init__()
+        self._labels = labels
+
+    def get_tightbbox(self, renderer: Any = None) -> Bbox:
+        ax: Any = self.axes
+        boxes = [label.get_tightbbox(renderer) for label in self._labels]
+        outer = Bbox.union([ax.bbox, *(box for box in boxes if box is not None)]).extents
+        slot = ax.get_position(original=True).transformed(ax.figure.transSubfigure).extents
+        needed, spare = outer - ax.bbox.extents, slot - ax.bbox.extents
+        claimed = np.where(abs(spare) < 1.3 * abs(needed), slot + needed, outer)
+        claimed[2] = ax.bbox.x1
+        return Bbox.from_extents(*claimed)
 
 
 def scaled_text(ax: Any, x: float, y: float, text: str, height: float, largest: float = 13, **style: Any) -> None:
@@ -74,7 +98,7 @@ def formula(expr: Any) -> str:
 def _columns(ax: Any, size: float) -> int:
     """How many characters of this font size fit across the place of ``ax``."""
     inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
-    return max(20, int(inches * 72 / (0.53 * size)))
+    return max(20, int(inches * 72 / (0.54 * size)))
 
 
 def wrapped(text: str, columns: int, lines: int = 6) -> str:
@@ -92,14 +116,16 @@ def caption(ax: Any, text: str, formulas: tuple[str, ...] = (), below: float = 6
     columns, lines = _columns(ax, 8.5), [""]
     used = 0.0
     for item in formulas:
-        width = extent(item)[0] / 0.53 + 3
+        width = extent(item)[0] / 0.54 + 3
         if used and used + width > columns:
             lines, used = [*lines, ""], 0
         lines[-1] += ",  " * bool(used) + item
         used += width
     content = "\n".join(filter(None, [*lines, wrapped(text, columns, 7)]))
     style = {"ha": "center", "va": "top", "fontsize": 8.5, "color": INK, "linespacing": 1.35, "gid": "caption"}
-    ax.annotate(content, (0.5, 0), (0, -below), xycoords="axes fraction", textcoords="offset points", **style)
+    note = ax.annotate(content, (0.5, 0), (0, -below), xycoords="axes fraction", textcoords="offset points", **style)
+    labels = [note, ax.title, *([ax.xaxis, ax.yaxis] if ax.axison and ax.name != "3d" else [])]
+    ax.add_artist(_Room(labels)).set_clip_on(False)
 
 
 def tint(colour: str, strength: float) -> tuple[float, float, float]:

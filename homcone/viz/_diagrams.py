@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -36,8 +36,10 @@ def _routes(points: np.ndarray, edges: list[tuple[int, int]]) -> list[np.ndarray
     for i, j in sorted(edges, key=lambda edge: float(np.linalg.norm(points[edge[0]] - points[edge[1]]))):
         others = np.vstack([np.delete(points, [i, j], axis=0), *(curve[20] for curve in found.values())])
         sides = (1, -1) if len(found) % 2 else (-1, 1)
-        curves = [_curve(points[i], points[j], bend * side) for bend in (0, 0.15, 0.24, 0.33, 0.42) for side in sides]
-        found[i, j] = max(curves, key=lambda curve: min(_clearance(curve[8:-8], others).min(), 1.7 * _RADIUS))
+        curves = [
+            _curve(points[i], points[j], bend * side) for bend in (0, 0.15, 0.24, 0.33, 0.42, 0.5) for side in sides
+        ]
+        found[i, j] = max(curves, key=lambda curve: min(_clearance(curve[8:-8], others).min(), 2 * _RADIUS))
     return [found[edge] for edge in edges]
 
 
@@ -51,12 +53,22 @@ def _label_places(points: np.ndarray, curves: list[np.ndarray]) -> list[np.ndarr
     return places
 
 
+def _unusual(table: np.ndarray, edges: list[tuple[int, int]], points: np.ndarray) -> list[tuple[int, int]]:
+    """The edges without the commonest weight, if they are few and far enough apart to be labelled."""
+    usual = np.bincount(table[table > 0]).argmax()
+    found = [edge for edge in edges if table[edge] != usual]
+    middles = [points[list(edge)].mean(axis=0) for edge in found]
+    room = np.ptp(points, axis=0).max() / 15
+    apart = len(found) <= _MOST_LINES and all(np.linalg.norm(p - q) > room for p, q in combinations(middles, 2))
+    return found if apart else []
+
+
 def _weights_note(table: np.ndarray, complete: bool) -> str:
     weights = np.unique(table[table > 0])
     if not len(weights):
         return "All blocks off the diagonal are zero."
     if complete:
-        return "A line joins i above j where the block (i, j) is not zero, and shows its dimension."
+        return "A line from i down to j shows the dimension of the block (i, j)."
     sizes = f"dimension {weights[0]}" if len(weights) == 1 else f"dimensions from {weights[0]} to {weights[-1]}"
     return f"Only lines between neighbours in the order are drawn. The blocks that are not zero have {sizes}."
 
@@ -90,10 +102,11 @@ def order_diagram(cone: Any, ax: Any = None) -> Any:
     points[:, 1] *= max(1, across / 2 / max(up, 1)) if up <= 6 else max(0.5, across / 2 / up)
     curves = _routes(points, edges) if complete else [points[list(edge)] for edge in edges]
     places = _label_places(points, curves) if complete else []
+    unusual = [] if complete else _unusual(table, edges, points)
     drawn = np.vstack([points, *curves])
     half_width, half_height = np.abs(drawn).max(axis=0) + 0.4
     unit = max(1, half_height / 3, half_width / 3)
-    shift = max(half_width + 0.15 * unit, 0.4 * half_height, 0.9)
+    shift = max(half_width + 0.3 * unit, 0.4 * half_height, 0.9)
     radius = max(_RADIUS, unit / 25)
     ax = axes(ax, (6.0, float(np.clip(3 * half_height / shift + 1.4, 2.6, 6.5))))
     for name, flip in (("$K$", 1), ("$K^*$", -1)):
@@ -103,6 +116,9 @@ def order_diagram(cone: Any, ax: Any = None) -> Any:
         for edge, place in zip(edges, places, strict=False):
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
             scaled_text(ax, *(place * scale + offset), str(table[edge]), 0.19, 10, bbox=box)
+        for i, j in unusual:
+            x, y = (points[i] + points[j]) / 2 * scale + offset
+            scaled_text(ax, x + 1.5 * radius, y, f"{table[i, j]:,}", 0.19 * unit, 10, ha="left")
         centres, colours = points * scale + offset, [colour(i) for i in range(rank)]
         numbered = radius == _RADIUS
         faces = [tint(own, 0.55 if numbered else 1) for own in colours]
@@ -115,6 +131,7 @@ def order_diagram(cone: Any, ax: Any = None) -> Any:
         for i, (x, y) in enumerate(centres if numbered else ()):
             scaled_text(ax, x, y, str(i + 1 if flip == 1 else rank - i), 0.22 if rank < 100 else 0.16, 12)
         scaled_text(ax, offset[0], half_height + 0.15 * unit, name, 0.3 * unit)
+    ax.axvline(0, color=MUTED, linewidth=0.6, linestyle="dotted")
     ax.set(xlim=(-2 * shift, 2 * shift), ylim=(-half_height, half_height + 0.4 * unit), aspect=1)
     ax.set_axis_off()
     title(ax, "The weighted orders of K and K*")
@@ -124,9 +141,11 @@ def order_diagram(cone: Any, ax: Any = None) -> Any:
 
 def _stage(ax: Any, table: np.ndarray, first: int, left: float, top: float) -> None:
     """The blocks from index ``first`` on, in the lower right of a unit square. The newest are strongest."""
-    rank = len(table)
-    full = (table + table.T + np.eye(rank, dtype=int))[first:, first:]
-    left, top, side = left + first / rank, top + first / rank, 1 - first / rank
+    # At the scale of a large cone its first stages would vanish, so they are enlarged.
+    rank = len(table) if len(table) <= _MOST_STEPS else max(len(table) - first, 4)
+    full = (table + table.T + np.eye(len(table), dtype=int))[first:, first:]
+    side = len(full) / rank
+    left, top = left + 1 - side, top + 1 - side
     shades = np.array([tint(colour(first + k), 0.22 if k else 0.7) for k in range(len(full))])
     cells = np.argwhere(full)
     colours = shades[cells.min(axis=1)]
@@ -191,5 +210,5 @@ def siegel_construction(cone: Any, ax: Any = None) -> Any:
     ax.set_axis_off()
     title(ax, "Siegel's construction")
     note = "Each step adds the strongly coloured blocks: α on the diagonal, and u with p entries."
-    caption(ax, note + " Numbers are dimensions." * (rank <= 8) if rank > 1 else "The ray needs no step.")
+    caption(ax, f"{note} Numbers are dimensions." if rank > 1 else "The ray needs no step.")
     return ax

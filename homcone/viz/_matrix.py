@@ -74,7 +74,7 @@ def _failure(report: Report) -> Check | None:
 def _witness_marks(check: Check) -> tuple[list[_Mark], str]:
     assert check.witness is not None
     witness, blocks = check.witness, check.witness.blocks
-    lead = f"{check.name} fails{' in general' * (check.holds is None)}"
+    lead = f"{check.name[0].upper()}{check.name[1:]} fails{' in general' * (check.holds is None)}"
     if witness.axiom == "P2":
         marks = [_Mark(blocks[0], blocks[1], "A", INK), _Mark(blocks[0], blocks[0], "AAᵀ")]
         return marks, f"{lead}: for some A in the black frame, AAᵀ (red) is not a multiple of the identity."
@@ -121,7 +121,7 @@ def _subject(report: Report) -> _Subject:
     if report.obstruction is not None and (witness := report.checks["pattern"].witness):
         four = list(report.obstruction)
         return subject._replace(marks=[_Mark(four, four)], note=witness.reason)
-    if check := _failure(report):
+    if (check := _failure(report)) is not None:
         marks, note = _witness_marks(check)
         return subject._replace(marks=marks, note=note)
     return subject
@@ -144,6 +144,8 @@ def _fill(ax: Any, cells: np.ndarray, block: np.ndarray, written: bool) -> None:
         ax.add_collection(PolyCollection(corners, facecolors=colours, edgecolors=colours, linewidths=0.3))
         return
     side = min(len(block), _PIXELS // 2)
+    if block.max() >= side:
+        colours[:] = tint(INK, 0.6)  # A pixel holds several blocks, so it has the colour of none.
     image = np.ones((side, side, 3))
     last = np.argsort(first == second, kind="stable")  # The diagonal stays visible in a shared pixel.
     image[tuple((cells[last] * side // len(block)).T)] = colours[last]
@@ -152,7 +154,7 @@ def _fill(ax: Any, cells: np.ndarray, block: np.ndarray, written: bool) -> None:
 
 def _rules(ax: Any, block: np.ndarray) -> None:
     cuts, end = np.flatnonzero(np.diff(block)) + 0.5, len(block) - 0.5
-    if len(cuts) < 60:
+    if len(cuts) < 60 and np.diff(cuts).min(initial=len(block)) * 100 > len(block):
         lines = [line for at in cuts for line in ([(at, -0.5), (at, end)], [(-0.5, at), (end, at)])]
         ax.add_collection(LineCollection(lines, colors=MUTED, linewidths=0.6 if len(cuts) < 20 else 0.25))
 
@@ -233,8 +235,8 @@ def matrix(source: Any, ordered: bool = False, ax: Any = None) -> Any:
         for (row, column), entry in zip(cells.tolist(), subject.entries, strict=True):
             texts[row, column] = formula(entry) if isinstance(entry, sympy.Basic) else entry
         width = float(np.clip(0.36 * max((extent(text)[0] for text in texts.values()), default=0), 1, 2.2))
-    side = float(np.clip(0.55 * order, 2.2, 6.5)) if written else 5
-    ax = axes(ax, (float(np.clip(side * width + 0.6, 4.4, 10)), side + 1.3))
+    side = float(np.clip(0.65 * order, 1.4, 6.5)) if written else 5
+    ax = axes(ax, (float(np.clip(side * width + 0.6, 4.8, 10)), side + 1.5))
     _fill(ax, cells, block, written)
     _rules(ax, block)
     if written:

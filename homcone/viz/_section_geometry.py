@@ -17,7 +17,7 @@ from homcone.viz._section_rays import Inside, reach
 
 __all__ = ["PAIRINGS", "Section", "numbers"]
 
-PAIRINGS = {"local": "the barrier's Hessian at the centre", "trace": "the trace", "dot": "the dot product"}
+PAIRINGS = {"local": "the Hessian of the barrier F at the centre", "trace": "the trace", "dot": "the dot product"}
 
 _LARGEST_DIMENSION = 200_000
 _BATCH = 2_000_000

@@ -58,19 +58,19 @@ def heading(section: Section, dual: bool) -> str:
     name = section.cone.name
     what = "K and K*" if dual else "K"
     subject = what if section.whole else f"A section of {what}"
-    return f"{subject}, for K = {shortened(name, 40)}" if name else subject
+    return f"{subject}: {shortened(name, 40)}" if name else subject
 
 
 def notes(section: Section, dual: bool, levels: list[float]) -> str:
     at_identity = np.allclose(section.center, section.kernels.identity)
-    parts = ["The centre is the identity." if at_identity else "The centre is the given point."]
+    parts = [f"The centre (+) is the {'identity' if at_identity else 'given point'}."]
     if not section.whole and len(_moving(section)) < section.cone.dim:
-        parts = [f"Other variables are as at the centre{', the identity' * at_identity}."]
+        parts = [f"Other variables are as at the centre (+){', the identity' * at_identity}."]
     if dual:
         same = section.pairing == "local" and section.cone.is_symmetric
         parts.append(f"K* is the dual for {PAIRINGS[section.pairing]}{', and equals K' * same}.")
     if levels:
-        parts.append(f"Levels: F − F(centre) = {', '.join(f'{level:g}' for level in levels)}.")
+        parts.append(f"The levels are {', '.join(f'{level:g}' for level in levels)} above F(centre).")
     if section.ends:
         parts.append("The automorphism L carries x to y, and the Dikin ellipsoid of x onto that of y.")
     return " ".join(parts)

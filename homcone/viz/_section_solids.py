@@ -25,7 +25,7 @@ def _body(ax: Any, points: np.ndarray, shade: str, alpha: float, name: str) -> N
     hull = ConvexHull((points / np.ptp(points, axis=1, keepdims=True)).T)
     brightness = 0.5 + 0.5 * hull.equations[:, :3] @ _LIGHT
     faces = 0.7 * np.array(to_rgb(shade)) + brightness[:, None] * (0.55 - 0.25 * np.array(to_rgb(shade)))
-    style = {"facecolors": faces.clip(0, 1), "alpha": alpha, "linewidths": 0, "antialiased": False, "gid": name}
+    style = {"facecolors": faces.clip(0, 1), "alpha": alpha, "linewidths": 0, "snap": False, "gid": name}
     ax.add_collection3d(Poly3DCollection(points.T[hull.simplices], **style))
 
 
@@ -79,6 +79,7 @@ def draw_solids(ax: Any, cut: Section, in_dual: Inside | None, levels: list[floa
     for point, points, shade in zip(marked, ellipsoids, shades, strict=True):
         _body(ax, points, shade, 0.2 if shade == INK else 0.4, "Dikin")
         ax.plot(*point[:, None], "o", color=shade, markersize=3.5, zorder=6)
+    ax.plot(*cut.middle[:, None], "+", color=INK, markersize=6, zorder=5)
     shown = []
     for name, inside, shade, style in (("K", cut.in_cone, PALETTE[0], "solid"), ("K*", in_dual, FILL, "dashed")):
         if inside is None:

@@ -41,7 +41,7 @@ def _automorphism(ax: Any, cut: Section) -> bool:
         ax.plot(*point, "o", color=shade, markersize=4, zorder=6)
         if images is not None and ends is not None:
             spokes = [(point, end) for end in ends.T]
-            ax.add_collection(LineCollection(spokes, colors=shade, linewidths=0.5, alpha=0.5, gid=f"spokes of {name}"))
+            ax.add_collection(LineCollection(spokes, colors=shade, linewidths=0.6, alpha=0.7, gid=f"spokes of {name}"))
         away = (x - y if name == "x" else y - x) if (x != y).any() else np.array([1.0 if name == "y" else -1, 0])
         offset = tuple(10 * away / np.linalg.norm(away))
         box = {"boxstyle": "circle,pad=0.05", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
@@ -142,14 +142,12 @@ def section(
     heights = read_levels(levels)
     cut = Section(as_cone(cone), 2, directions, center, pairing, dikin, automorphism)
     tests = {"K*": cut.in_dual(), "K": cut.in_cone} if dual else {"K": cut.in_cone}
-    ax = axes(ax, (4.8, 5.6))
+    ax = axes(ax, (5.0, 5.6))
     detail = (120, 4) if cut.cone.dim <= 5000 else (48, 2)
     outlines = {name: outline(cut.around(inside), *detail) for name, inside in tests.items()}
     for name, moves in outlines.items():
         shade, points = (PALETTE[0] if name == "K" else FILL), cut.placed(moves)
-        # Whichever set is the smaller, its boundary and its own tint must stay visible.
-        face = (*tint(shade, 0.3), 0.55)
-        ax.add_patch(Polygon(points.T, facecolor=face, edgecolor="none", gid=name))
+        ax.add_patch(Polygon(points.T, facecolor=tint(shade, 0.16), edgecolor="none", gid=name))
         style = {"linestyle": "solid", "zorder": 3} if name == "K" else {"linestyle": (0, (3, 2)), "zorder": 4}
         ax.plot(*_closed(points), color=shade, linewidth=1.8, **style)
     for height in heights:
@@ -163,7 +161,7 @@ def section(
     words = notes(cut, dual, heights)
     if cut.ends:
         kept = _automorphism(ax, cut)
-        words += " It takes the rays through the black spokes to the red." if kept else " It moves this plane."
+        words += " Up to scale, it takes the black spokes to the red." if kept else " It moves this plane."
     if _window(ax, cut, list(outlines.values())) and not cut.whole:
         words += " The section goes on past the frame."
     across, up = axis_names(cut)
@@ -205,7 +203,7 @@ def section3d(
     >>> from matplotlib.figure import Figure
     >>> ax = section3d(hc.catalog.lorentz(3), ax=Figure().add_subplot(projection="3d"))
     >>> ax.get_title()
-    'K and K*, for K = Lorentz(3)'
+    'K and K*: Lorentz(3)'
     """
     heights = read_levels(levels)
     cut = Section(as_cone(cone), 3, directions, center, pairing, dikin, automorphism)
