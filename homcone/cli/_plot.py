@@ -29,9 +29,9 @@ _OF_GRAPHS = {
 _OF_CONES = {
     "matrix": (5.6, 5.6),
     "order-diagram": (6.4, 4.2),
-    "siegel-construction": (8.0, 4.2),
-    "section": (5.6, 5.2),
-    "section3d": (6.0, 5.6),
+    "siegel-construction": (7.2, 4.9),
+    "section": (4.8, 5.6),
+    "section3d": (5.4, 6.0),
 }
 _SIZES = {"overview": (9.0, 8.6), **_OF_GRAPHS, **_OF_CONES}
 # Without dates, the same input gives the same file.

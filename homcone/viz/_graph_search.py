@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from homcone._errors import InputError
 from homcone.graphs import EliminationForest, LbfsTrace, Pattern, elimination_forest, lbfs_trace
@@ -20,8 +20,10 @@ from homcone.viz._style import ALERT, INK, MUTED, PALETTE, axes, plain
 __all__ = ["lbfs"]
 
 _MOST_CELLS = 40
-_SHADES = (*PALETTE, "#F0F0F0", "#C4C4C4", INK, ALERT, MUTED)
-_OTHER, _NEIGHBOUR, _PIVOT, _CLASH, _NUMBERED = range(len(PALETTE), len(_SHADES))
+_MOST_BINS = 200
+# In rising order of importance.
+_SHADES = (*PALETTE, "#F0F0F0", MUTED, "#C4C4C4", INK, ALERT)
+_OTHER, _NUMBERED, _NEIGHBOUR, _PIVOT, _CLASH = range(len(PALETTE), len(_SHADES))
 
 
 def lbfs(graph: Any, ax: Any = None) -> Any:
@@ -58,7 +60,7 @@ def lbfs(graph: Any, ax: Any = None) -> Any:
     if n <= _MOST_CELLS:
         _cells(ax, pattern, trace, vertices, shades)
     else:
-        image = (to_rgba_array(_SHADES) * 255).astype(np.uint8)[shades]
+        image = to_rgba_array(_SHADES)[_binned(shades)]
         ax.imshow(
             image, extent=(0.5, n + 0.5, n - rows + 0.5, n + 0.5), origin="upper", interpolation="nearest", gid="cells"
         )
@@ -69,6 +71,7 @@ def lbfs(graph: Any, ax: Any = None) -> Any:
         height = 30 * rows
         ax.set_box_aspect(height / width)
     ax.yaxis.set_major_locator(MaxNLocator(max(1, min(15, int(height / 14))), integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.tick_params(length=0, labelsize=8, labelcolor=INK)
     ax.set_ylabel("number", fontsize=8, color=INK)
     ax.grid(False)
@@ -106,6 +109,14 @@ def _table(pattern: Pattern, trace: LbfsTrace, forest: EliminationForest | None)
         vertices[k], shades[k] = row, np.where(near, np.where(earlier, _CLASH, _NEIGHBOUR), _OTHER)
         shades[k, step.number - 1], shades[k, step.number :] = _PIVOT, final[row[step.number :]]
     return vertices, shades
+
+
+def _binned(shades: np.ndarray) -> np.ndarray:
+    """The most important shade in each bin. Sampling would lose the one vertex at which the search stops."""
+    for axis, length in enumerate(shades.shape):
+        bins = min(length, _MOST_BINS)
+        shades = np.maximum.reduceat(shades, np.arange(bins) * length // bins, axis=axis)
+    return shades
 
 
 def _box(left: float, right: float, row: int) -> list[tuple[float, float]]:

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
 
 from homcone.graphs import EliminationForest, Obstruction, Pattern
 from homcone.graphs._pattern import labelled
@@ -95,14 +96,24 @@ def _circle(count: int) -> np.ndarray:
     return np.stack([np.cos(angles), np.sin(angles)], axis=1) * (count > 1)
 
 
+def _relaxed(points: np.ndarray, distance: np.ndarray) -> np.ndarray:
+    """Lower the stress, the sum of (|p_i - p_j| / d_ij - 1)^2, by majorization."""
+    weight = np.divide(1, distance**2, out=np.zeros_like(distance), where=distance > 0)
+    inverse = np.linalg.inv(np.diag(weight.sum(axis=1)) - weight + 1)
+    for _ in range(200):
+        gaps = points[:, None] - points
+        pull = weight * distance / np.maximum(np.linalg.norm(gaps, axis=2), 1e-9)
+        points = inverse @ (pull[..., None] * gaps).sum(axis=1)
+    return points
+
+
 def _layouts(adjacent: np.ndarray) -> Iterator[np.ndarray]:
-    """Places in the square from -1 to 1: by Kamada and Kawai's springs from a few starts, then on a circle."""
-    count = len(adjacent)
-    network = nx.from_numpy_array(adjacent.astype(int))
-    if count > 3 and nx.is_connected(network):
-        for seed in range(4):
+    """Places in the square from -1 to 1: of low stress from a few starts, then on a circle."""
+    count, distance = len(adjacent), shortest_path(csr_array(adjacent), unweighted=True)
+    if count > 3 and np.isfinite(distance).all():
+        for seed in range(6):
             start = _circle(count) + np.random.default_rng(seed).normal(size=(count, 2)) * 0.3 * seed
-            points = np.array(list(nx.kamada_kawai_layout(network, pos=dict(enumerate(start))).values()))
+            points = _relaxed(start, distance)
             # The long axis lies along the lines of text.
             points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
             points -= (points.max(axis=0) + points.min(axis=0)) / 2

@@ -88,7 +88,9 @@ def pattern(graph: Any, forest: EliminationForest | None = None, ordered: bool =
             fontsize=8,
         )
     if n > cells:
-        ax.set_xlabel(f"a cell spans {n / cells:,.{int(n < 10 * cells)}f} rows", fontsize=8, color=INK, loc="left")
+        ax.set_xlabel(
+            f"a cell spans {round(n / cells, int(n < 10 * cells)):,g} rows", fontsize=8, color=INK, loc="left"
+        )
     return ax
 
 
@@ -170,6 +172,9 @@ def _outline(ax: Any, forest: EliminationForest) -> None:
     squares = _squares(first - 0.5, first - 0.5, last - first + 1)
     if n <= _MOST_SQUARES and forest._size[-1] == n:
         ax.set_frame_on(False)
+    if n > _MOST_CELLS:
+        # The arrows that are too small for squares, whose pale cells alone would be faint.
+        ax.plot([0, n - 1], [0, n - 1], color=INK, linewidth=0.3)
     width = 0.9 if n <= _MOST_SQUARES else 0.3
     ax.add_collection(PolyCollection(list(squares), facecolors="none", edgecolors=INK, linewidths=width, gid="arrows"))
 
@@ -184,11 +189,16 @@ def _label(ax: Any, graph: Graph, vertices: np.ndarray) -> None:
         # The labels take their room from the matrix.
         size = min(9, side / (1.35 * n + widest))
         if size >= 5:
-            upright = (widest + 0.3) * size * n < side - widest * size
+            across = side / ((widest + 0.3) * n + widest)
+            upright = across >= 0.75 * size
+            size = min(size, across) if upright else size
             font = style("".join(texts), size)
             ax.set_xticks(range(n), [plain(text) for text in texts], rotation=0 if upright else 90, **font)
             ax.set_yticks(range(n), [plain(text) for text in texts], **font)
             ax.tick_params(length=0)
+            # Matplotlib lifts a title over tall labels with no gap, and a blank label makes one.
+            ax.xaxis.set_label_position("top")
+            ax.set_xlabel(" ", fontsize=2, labelpad=2)
             return
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(max(1, min(5, int(side / 50))), integer=True, steps=[1, 2, 5, 10]))

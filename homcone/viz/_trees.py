@@ -96,7 +96,7 @@ def draw_supernodes(ax: Any, forest: EliminationForest, extended: bool) -> Any:
     few = len(tree) <= _MOST_LABELS
     if not few or not any(_labelled(ax, layout, colours, texts) for texts in _listings(forest)):
         if few and _labelled(ax, layout, colours, [f"{size:,}" for size in np.diff(forest._starts)]):
-            facts += ", marked with their sizes"
+            facts += "; labels are sizes"
         else:
             _unlabelled(ax, layout, colours)
     titled(ax, _name("Supernodal", forest, extended), facts)
@@ -179,11 +179,8 @@ def _unlabelled(ax: Any, layout: _Layout, colours: np.ndarray) -> None:
     _edges(ax, segments, 0.6)
     if not shown.all():
         wedges = _wedges(layout, shown)
-        ax.add_collection(
-            PolyCollection(
-                list(wedges[distinct(wedges, _GRID)]), color="#D6D6D6", linewidths=0.3, zorder=0.5, gid="subtrees"
-            )
-        )
+        grey: dict[str, Any] = {"facecolors": "#E2E2E2", "edgecolors": "#BBBBBB", "linewidths": 0.3, "zorder": 0.5}
+        ax.add_collection(PolyCollection(list(wedges[distinct(wedges, _GRID)]), gid="subtrees", **grey))
         ax.set_xlabel(f"{leaves:,} leaves; small subtrees are merged in grey", fontsize=8, color=INK)
     nodes = np.flatnonzero(shown)
     nodes = nodes[distinct(points[nodes, None], _GRID)]
@@ -202,7 +199,7 @@ def _unlabelled(ax: Any, layout: _Layout, colours: np.ndarray) -> None:
 
 
 def _wedges(layout: _Layout, shown: np.ndarray) -> np.ndarray:
-    """A quadrangle for each run of hidden siblings, from their parent down to their deepest descendant."""
+    """A polygon for each run of hidden siblings, from their parent down to their deepest descendant."""
     tops = np.flatnonzero(~shown & ((layout.up < 0) | shown[layout.up]))
     up, left, right = layout.up[tops], layout.left[tops], layout.right[tops]
     starts = np.flatnonzero(np.concatenate([[True], (up[1:] != up[:-1]) | (left[1:] != right[:-1] + 1)]))
@@ -212,5 +209,7 @@ def _wedges(layout: _Layout, shown: np.ndarray) -> np.ndarray:
     # Roots have no parent to hang from, and make a band.
     rooted, thickness = up < 0, 0.02 * max(layout.depth.max(), 5)
     top, bottom = np.where(rooted, -thickness, layout.depth[up]), np.maximum(deepest, rooted * thickness)
-    x = [np.where(rooted, left, layout.x[up]), np.where(rooted, right, layout.x[up]), right, left]
-    return np.stack([np.stack(x, axis=1), np.stack([top, top, bottom, bottom], axis=1)], axis=2)
+    # Below the siblings the sides are upright, so that wedges do not cross.
+    shoulder = np.where(rooted, top, top + 1)
+    x = [np.where(rooted, left, layout.x[up]), right, right, left, left]
+    return np.stack([np.stack(x, axis=1), np.stack([top, shoulder, bottom, bottom, shoulder], axis=1)], axis=2)

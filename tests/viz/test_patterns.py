@@ -135,7 +135,7 @@ def test_large_supernodes_show_their_sizes_and_small_subtrees_merge():
     ax = viz.supernodal_tree(graphs.block_arrow([30, 1000], 20), ax=new_axes())
     assert list(places(ax)) == ["30", "1,000", "20"] and "sizes" in ax.get_title()
     (wedge,) = part(viz.elimination_tree(graphs.block_arrow([2] * 500, 1), ax=new_axes()), "subtrees").get_paths()
-    assert wedge.vertices[1:4].tolist() == [[249.5, 0], [499.5, 2], [-0.5, 2]]
+    assert wedge.vertices[:5].tolist() == [[249.5, 0], [499.5, 1], [499.5, 2], [-0.5, 2], [-0.5, 1]]
 
 
 @pytest.mark.parametrize("graph", [nx.bull_graph(), nx.cycle_graph(4), nx.path_graph(5000)], ids=["P4", "C4", "large"])
@@ -164,6 +164,11 @@ def test_the_search_shows_each_partition():
     assert len(part(ax, "sets").get_paths()) == sum(len(step.partition) for step in trace.steps)
     stopped = viz.lbfs(nx.path_graph(4), ax=new_axes())
     assert list(cells(stopped, "cells").values()).count(ALERT) == 1 and "stops" in stopped.get_title()
+
+
+def test_a_long_search_keeps_its_single_cells_visible():
+    image = part(viz.lbfs(nx.cycle_graph(2000), ax=new_axes()), "cells").get_array()
+    assert image.shape[1] <= 200 and {INK, ALERT} <= {to_hex(cell).upper() for cell in image.reshape(-1, 4)}
 
 
 @pytest.mark.filterwarnings("error")
