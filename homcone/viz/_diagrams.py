@@ -94,7 +94,7 @@ def order_diagram(cone: Any, ax: Any = None) -> Any:
     'The weighted orders of K and K*'
     """
     table = weight_table(as_cone(cone))
-    rank, complete = len(table), np.count_nonzero(table) <= _MOST_LINES
+    rank, complete = len(table), int(np.count_nonzero(table)) <= _MOST_LINES
     edges = [(int(i), int(j)) for i, j in np.argwhere(table if complete else covers(table))]
     points = layout(table)
     across, up = np.ptp(points, axis=0)
@@ -115,7 +115,8 @@ def order_diagram(cone: Any, ax: Any = None) -> Any:
         ax.add_collection(LineCollection(lines, colors=MUTED, linewidths=1.2 if rank < 60 else 0.5, gid=name))
         for edge, place in zip(edges, places, strict=False):
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
-            scaled_text(ax, *(place * scale + offset), str(table[edge]), 0.19, 10, bbox=box)
+            x, y = place * scale + offset
+            scaled_text(ax, x, y, str(table[edge]), 0.19, 10, bbox=box)
         for i, j in unusual:
             x, y = (points[i] + points[j]) / 2 * scale + offset
             scaled_text(ax, x + 1.5 * radius, y, f"{table[i, j]:,}", 0.19 * unit, 10, ha="left")

@@ -179,7 +179,13 @@ def _frame(ax: Any, mark: _Mark, place: np.ndarray, written: bool) -> None:
     pieces = product(_runs(place[list(mark.rows)]), _runs(place[list(mark.columns)]))
     for k, ((top, height), (left, width)) in enumerate(pieces):
         corner = (left - 0.5 + inset, top - 0.5 + inset)
-        style = {"edgecolor": mark.colour, "linestyle": mark.style, "linewidth": 1.8, "fill": False, "zorder": 4}
+        style: dict[str, Any] = {
+            "edgecolor": mark.colour,
+            "linestyle": mark.style,
+            "linewidth": 1.8,
+            "fill": False,
+            "zorder": 4,
+        }
         ax.add_patch(Rectangle(corner, width - 2 * inset, height - 2 * inset, gid=mark.tag, clip_on=False, **style))
         if written and mark.tag and not k:
             font = {"color": mark.colour, "ha": "left", "va": "top", "weight": "bold"}

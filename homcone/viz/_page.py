@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from html import escape
@@ -72,7 +73,7 @@ def _pictures(report: Report, pattern: Any) -> list[str]:
         # The page's text has every label in full, whether or not the pictures' font has its letters.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         if pattern is not None:
-            images.append(_image(overview(pattern, figure=Figure()), "The sparsity pattern"))
+            images.append(_image(overview(pattern, figure=Figure(figsize=(9, 8.6))), "The sparsity pattern"))
         if pattern is None or report.cone is not None:
             images += [_image(_drawn(draw), name) for name, draw in panels(report).items()]
     return images
@@ -96,12 +97,13 @@ def _witness(witness: Witness) -> Iterator[str]:
 def _checks(report: Report) -> Iterator[str]:
     yield '<h2>Checks</h2><table class="checks">'
     for check in report.checks.values():
-        cells = f"<td>{sentence(check._outcome)}</td><td>{sentence(check.statement)}</td>"
+        statement = re.sub(r"\bV_([ijk]{2})\b", r"V<sub>\1</sub>", sentence(check.statement))
+        cells = f"<td>{sentence(check._outcome)}</td><td>{statement}</td>"
         yield f'<tr class="{_MOOD[check.holds]}"><th scope="row">{escape(check.name)}</th>{cells}</tr>'
     yield "</table>"
     for check in report.checks.values():
         if check.witness:
-            yield f"<h3>Witness: {escape(check.name)} {sentence(check._outcome)}</h3>"
+            yield f"<h3>Witness against {escape(check.name)}{', for general values' * (check.holds is None)}</h3>"
             yield from _witness(check.witness)
 
 

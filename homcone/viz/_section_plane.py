@@ -50,8 +50,8 @@ def _most_different(kernels: Kernels, pairs: list[tuple[np.ndarray, np.ndarray]]
     first, second = (np.column_stack(side) for side in zip(*pairs, strict=True))
     first, second = (side / np.sqrt((side * (hessian @ side)).sum(axis=0)) for side in (first, second))
     rays = np.hstack([first + second, first - second])
-    own = reach(lambda moves: kernels.is_interior(identity + moves), rays, 14)
-    dual = reach(lambda moves: kernels.is_interior(hessian @ (identity + moves), dual=True), rays, 14)
+    own = reach(lambda moves: kernels.is_interior(identity + moves), rays, 10)
+    dual = reach(lambda moves: kernels.is_interior(hessian @ (identity + moves), dual=True), rays, 10)
     gaps = np.abs(np.log(own / dual)).reshape(2, -1).sum(axis=0)
     return list(pairs[int(gaps.round(2).argmax())])
 
@@ -90,6 +90,11 @@ def _candidates(cone: Cone, kernels: Kernels) -> Iterator[np.ndarray]:
         yield from _from_blocks(cone, kernels)
     identity = kernels.identity
     normal = -kernels.barrier(identity).gradient
+    free = np.flatnonzero(normal == 0)
+    if cone.dim > LARGE and not cone.is_symmetric and len(free) > 3:
+        # With no exact blocks to go by, variables that are near and far apart stand for the rest.
+        units = [np.eye(1, cone.dim, free[k])[0] for k in (0, 1, len(free) // 2 + 1, -1)]
+        yield from _most_different(kernels, list(combinations(units, 2)))
     for k in np.argsort(normal != 0, kind="stable"):
         yield np.eye(1, cone.dim, k)[0] - normal[k] / kernels.nu * identity
 

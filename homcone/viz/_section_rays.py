@@ -39,10 +39,10 @@ def sphere(count: int) -> np.ndarray:
     return np.array([np.sqrt(1 - height**2) * np.cos(angles), np.sqrt(1 - height**2) * np.sin(angles), height])
 
 
-def outline(inside: Inside, count: int = 120, refinements: int = 4) -> np.ndarray:
+def outline(inside: Inside, count: int = 120, refinements: int = 4, steps: int = 26) -> np.ndarray:
     """Points around the boundary of a plane set, as columns. They crowd at corners, which keeps those sharp."""
     points = circle(count)
-    points *= reach(inside, points)
+    points *= reach(inside, points, steps)
     for _ in range(refinements):
         sides = np.diff(points[0] + 1j * points[1], append=points[0, 0] + 1j * points[1, 0])
         sharp = np.abs(np.angle(sides * np.roll(sides, 1).conj())) > 0.07
@@ -51,5 +51,5 @@ def outline(inside: Inside, count: int = 120, refinements: int = 4) -> np.ndarra
             break
         units = points / np.maximum(np.linalg.norm(points, axis=0), 1e-300)
         rays = (units + np.roll(units, -1, axis=1))[:, split] / 2
-        points = np.insert(points, split + 1, rays * reach(inside, rays), axis=1)
+        points = np.insert(points, split + 1, rays * reach(inside, rays, steps), axis=1)
     return points

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
-from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 from scipy.spatial import ConvexHull
 
+from homcone.viz._cone_lazy import LARGE
 from homcone.viz._section_geometry import Section
 from homcone.viz._section_labels import axis_names
 from homcone.viz._section_rays import FAR, Inside, outline, reach, sphere
@@ -31,16 +32,16 @@ def _body(ax: Any, points: np.ndarray, shade: str, alpha: float, name: str) -> N
 
 def _ring(cut: Section, inside: Inside, plane: np.ndarray) -> np.ndarray:
     """The closed boundary in the plane through the centre that the two columns of ``plane`` span."""
-    test = cut.around(inside)
-    points = cut.placed(plane @ outline(lambda moves: test(plane @ moves), 72, 4 if cut.cone.dim <= 5000 else 0))
+    test, detail = cut.around(inside), (72, 4, 26) if cut.cone.dim <= LARGE else (16, 0, 11)
+    points = cut.placed(plane @ outline(lambda moves: test(plane @ moves), *detail))
     return np.hstack([points, points[:, :1]])
 
 
 def _surface(cut: Section, inside: Inside, count: int) -> np.ndarray:
     """Boundary points, with more of them where the hull has a crease."""
     test, points = cut.around(inside), sphere(count)
-    points *= reach(test, points, 20)
-    for _ in range(3 if cut.cone.dim <= 5000 else 0):
+    points *= reach(test, points, 20 if cut.cone.dim <= LARGE else 11)
+    for _ in range(3 if cut.cone.dim <= LARGE else 0):
         hull = ConvexHull(points.T)
         rays = points.T[hull.simplices].mean(axis=1).T
         lengths = reach(test, rays, 14)
@@ -59,10 +60,10 @@ def draw_solids(ax: Any, cut: Section, in_dual: Inside | None, levels: list[floa
     moves = np.linalg.solve(cut.frame, np.hstack([cut.middle[:, None], *ellipsoids]) - cut.middle[:, None])
     normal = -cut.directions.T @ cut.barrier.gradient
     top = max([1.5 * normal @ cut.middle, *(1.05 * (normal @ points).max() for points in ellipsoids)])
-    count = 600 if cut.cone.dim <= 5000 else 150
+    count = 600 if cut.cone.dim <= LARGE else 100
     tests = [test for test in (cut.in_cone, in_dual) if test is not None]
     radius = FAR
-    if not cut.whole and max(reach(cut.around(test), sphere(count), 12).max() for test in tests) > 30:
+    if not cut.whole and max(reach(cut.around(test), sphere(count // 4), 8).max() for test in tests) > 30:
         radius = max(_WINDOW, 1.1 * np.linalg.norm(moves, axis=0).max())
 
     def clipped(inside: Inside) -> Inside:
@@ -81,7 +82,7 @@ def draw_solids(ax: Any, cut: Section, in_dual: Inside | None, levels: list[floa
         ax.plot(*point[:, None], "o", color=shade, markersize=3.5, zorder=6)
     ax.plot(*cut.middle[:, None], "+", color=INK, markersize=6, zorder=5)
     shown = []
-    for name, inside, shade, style in (("K", cut.in_cone, PALETTE[0], "solid"), ("K*", in_dual, FILL, "dashed")):
+    for name, inside, shade, style in (("K*", in_dual, FILL, "dashed"), ("K", cut.in_cone, PALETTE[0], "solid")):
         if inside is None:
             continue
         if cut.whole:
@@ -93,9 +94,9 @@ def draw_solids(ax: Any, cut: Section, in_dual: Inside | None, levels: list[floa
             rings = [_ring(cut, clipped(inside), plane) for plane in planes]
             points = np.hstack([_surface(cut, clipped(inside), count), *rings])
         if name == "K" or not (cut.pairing == "local" and cut.cone.is_symmetric):
-            _body(ax, points, shade, 0.13 if name == "K*" or marked or levels else 0.4, name)
+            _body(ax, points, shade, 0.13 if marked or levels else 0.25, name)
         for ring in rings:
-            ax.plot(*ring, color=shade, linestyle=style, linewidth=1.1, zorder=4)
+            ax.plot(*ring, color=shade, linestyle=style, linewidth=1.1, zorder=4 + (name == "K*"))
         shown.append(points)
     if cut.ends:
         x, y = cut.ends

@@ -12,6 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
+from homcone.viz._cone_lazy import LARGE
 from homcone.viz._cone_order import as_cone
 from homcone.viz._cone_text import caption, tint, title
 from homcone.viz._section_geometry import Section
@@ -70,7 +71,7 @@ def _window(ax: Any, cut: Section, outlines: list[np.ndarray]) -> bool:
 
 
 def _legend(ax: Any, dual: bool, levels: bool, dikin: bool) -> None:
-    entries = [
+    entries: list[tuple[bool, str, str, Any, float]] = [
         (True, "$K$", PALETTE[0], "solid", 1.8),
         (dual, "$K^*$", FILL, "dashed", 1.8),
         (levels, "levels", MUTED, "solid", 0.9),
@@ -143,15 +144,16 @@ def section(
     cut = Section(as_cone(cone), 2, directions, center, pairing, dikin, automorphism)
     tests = {"K*": cut.in_dual(), "K": cut.in_cone} if dual else {"K": cut.in_cone}
     ax = axes(ax, (5.0, 5.6))
-    detail = (120, 4) if cut.cone.dim <= 5000 else (48, 2)
-    outlines = {name: outline(cut.around(inside), *detail) for name, inside in tests.items()}
+    # Each step on each ray is a factorization, so a large cone gets only as many as the eye needs.
+    rays, refinements, steps = (120, 4, 26) if cut.cone.dim <= LARGE else (32, 0, 11)
+    outlines = {name: outline(cut.around(inside), rays, refinements, steps) for name, inside in tests.items()}
     for name, moves in outlines.items():
         shade, points = (PALETTE[0] if name == "K" else FILL), cut.placed(moves)
         ax.add_patch(Polygon(points.T, facecolor=tint(shade, 0.16), edgecolor="none", gid=name))
         style = {"linestyle": "solid", "zorder": 3} if name == "K" else {"linestyle": (0, (3, 2)), "zorder": 4}
         ax.plot(*_closed(points), color=shade, linewidth=1.8, **style)
     for height in heights:
-        points = cut.placed(outline(cut.around(cut.in_level(height)), detail[0], detail[1] // 2))
+        points = cut.placed(outline(cut.around(cut.in_level(height)), rays, refinements // 2, steps))
         ax.plot(*_closed(points), color=MUTED, linewidth=0.8, gid=f"level {height:g}")
     for point in cut.dikin:
         ellipse = _closed(point[:, None] + cut.ellipsoid(point) @ circle(120))
