@@ -50,8 +50,9 @@ def _most_different(kernels: Kernels, pairs: list[tuple[np.ndarray, np.ndarray]]
     first, second = (np.column_stack(side) for side in zip(*pairs, strict=True))
     first, second = (side / np.sqrt((side * (hessian @ side)).sum(axis=0)) for side in (first, second))
     rays = np.hstack([first + second, first - second])
+    normal = hessian @ identity
     own = reach(lambda moves: kernels.is_interior(identity + moves), rays, 10)
-    dual = reach(lambda moves: kernels.is_interior(hessian @ (identity + moves), dual=True), rays, 10)
+    dual = reach(lambda moves: kernels.is_interior(normal + moves, dual=True), hessian @ rays, 10)
     gaps = np.abs(np.log(own / dual)).reshape(2, -1).sum(axis=0)
     return list(pairs[int(gaps.round(2).argmax())])
 

@@ -100,6 +100,8 @@ def section(
 ) -> Any:
     """Draw the plane section {center + θ1 d1 + θ2 d2} of a cone and of its dual.
 
+    Past 2000 variables, each curve is a polygon with 32 vertices.
+
     Parameters
     ----------
     cone
