@@ -10,9 +10,11 @@ from homcone._errors import InputError
 from homcone.graphs import EliminationForest, Pattern, homogeneous_extension
 from homcone.graphs._pattern import positions
 
-__all__ = ["Graph", "first_positions", "forest_for", "read_graph", "supernode_at"]
+__all__ = ["Graph", "extension", "first_positions", "forest_for", "read_graph", "supernode_at"]
 
 Graph = Pattern | EliminationForest
+
+_MOST_SEARCHED = 10_000
 
 
 def read_graph(graph: Any) -> Graph:
@@ -20,6 +22,11 @@ def read_graph(graph: Any) -> Graph:
     if not len(read):
         raise InputError("the graph has no vertices, so there is nothing to draw")
     return read
+
+
+def extension(graph: Graph) -> EliminationForest:
+    """The forest that all pictures show. On a large graph a search takes far longer than one nested dissection."""
+    return homogeneous_extension(graph, effort=int(len(graph) <= _MOST_SEARCHED))
 
 
 def supernode_at(forest: EliminationForest) -> np.ndarray:
@@ -35,7 +42,7 @@ def first_positions(forest: EliminationForest) -> np.ndarray:
 def forest_for(graph: Graph, forest: Any) -> tuple[EliminationForest, np.ndarray]:
     """A forest that contains ``graph``, and the position in its postorder of each vertex of ``graph``."""
     if forest is None:
-        forest = homogeneous_extension(graph)
+        forest = extension(graph)
         return forest, forest._position
     if not isinstance(forest, EliminationForest):
         raise InputError(f"forest must be an EliminationForest or None, not a {type(forest).__name__}")

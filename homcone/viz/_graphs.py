@@ -21,13 +21,13 @@ from homcone.viz._style import ALERT, INK, MUTED, axes, colour, plain
 __all__ = ["graph"]
 
 _MOST_VERTICES = 40
-_EXCERPT = 20
+_EXCERPT = 16
 
 
 def graph(graph: Any, ax: Any = None) -> Any:
     """Draw the graph, with its P4 or C4 marked or else its supernodes coloured, and return the axes.
 
-    Of more than 40 vertices it draws the 20 nearest to the obstruction, or to the roots, and says so.
+    Of more than 40 vertices it draws the 16 nearest to the obstruction, or to the roots, and says so.
     The same graph always gets the same layout.
 
     Parameters
@@ -111,14 +111,18 @@ def _layouts(adjacent: np.ndarray) -> Iterator[np.ndarray]:
     """Places in the square from -1 to 1: of low stress from a few starts, then on a circle."""
     count, distance = len(adjacent), shortest_path(csr_array(adjacent), unweighted=True)
     if count > 3 and np.isfinite(distance).all():
-        for seed in range(6):
-            start = _circle(count) + np.random.default_rng(seed).normal(size=(count, 2)) * 0.3 * seed
+        noise = [np.random.default_rng(seed).normal(size=(count, 2)) for seed in range(6)]
+        # Classical scaling unfolds paths and meshes, which stay tangled from a start on the circle.
+        centring = np.eye(count) - 1 / count
+        scaled = np.linalg.eigh(centring @ distance**2 @ centring)[1][:, :2] + 0.01 * noise[0]
+        for start in (scaled, *(_circle(count) + 0.3 * k * noise[k] for k in range(6))):
             points = _relaxed(start, distance)
-            # The long axis lies along the lines of text.
+            # The long axis lies across, or else upright, where wide labels crowd less.
             points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
             points -= (points.max(axis=0) + points.min(axis=0)) / 2
             extent = np.abs(points).max(axis=0)
-            yield points / np.maximum(extent, extent.max() / 1.6)
+            points /= np.maximum(extent, extent.max() / 1.6)
+            yield from (points, points[:, ::-1])
     yield _circle(count)
 
 

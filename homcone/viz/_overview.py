@@ -10,8 +10,7 @@ from matplotlib.figure import FigureBase
 from homcone._errors import InputError
 from homcone.algebra._cone import Cone
 from homcone.algebra._report import Report
-from homcone.graphs import homogeneous_extension
-from homcone.viz._graph_input import read_graph
+from homcone.viz._graph_input import extension, read_graph
 from homcone.viz._graphs import graph
 from homcone.viz._patterns import pattern
 from homcone.viz._trees import draw_supernodes
@@ -45,7 +44,7 @@ def overview(item: Any, figure: Any = None) -> Any:
 
         return cone_overview(item, figure)
     read = read_graph(item)
-    forest = homogeneous_extension(read)
+    forest = extension(read)
     if figure is None:
         from matplotlib import pyplot
 

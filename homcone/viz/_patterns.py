@@ -34,7 +34,8 @@ def pattern(graph: Any, forest: EliminationForest | None = None, ordered: bool =
     graph
         Anything that :mod:`homcone.graphs` takes.
     forest
-        A forest whose pattern contains the graph; by default ``homogeneous_extension(graph)``.
+        A forest whose pattern contains the graph; by default ``homogeneous_extension(graph)``, with
+        ``effort=0`` past 10,000 rows.
     ordered
         Whether to draw the forest's postorder, with its fill and block arrows, or the graph's own order.
     ax

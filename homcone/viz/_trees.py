@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 
-from homcone.graphs import EliminationForest, homogeneous_extension
-from homcone.viz._graph_input import first_positions, read_graph, supernode_at
+from homcone.graphs import EliminationForest
+from homcone.viz._graph_input import extension, first_positions, read_graph, supernode_at
 from homcone.viz._graph_text import apart, boxed, counted, extents, room, shortened, titled
 from homcone.viz._style import INK, MUTED, PALETTE, axes, colour
 
@@ -53,7 +53,7 @@ def elimination_tree(graph: Any, ax: Any = None) -> Any:
     >>> pyplot.close()
     """
     graph = read_graph(graph)
-    forest = homogeneous_extension(graph)
+    forest = extension(graph)
     ax = axes(ax, (5.6, 4.2))
     layout, colours = _layout(forest), supernode_at(forest)
     lengths = (18, 10) if len(forest) <= _MOST_LABELS else ()
@@ -85,7 +85,7 @@ def supernodal_tree(graph: Any, ax: Any = None) -> Any:
     >>> pyplot.close()
     """
     graph = read_graph(graph)
-    forest = homogeneous_extension(graph)
+    forest = extension(graph)
     return draw_supernodes(axes(ax, (5.6, 4.2)), forest, forest.nnz > graph.nnz)
 
 

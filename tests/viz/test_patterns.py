@@ -106,9 +106,20 @@ def test_a_deep_forest_is_never_expanded(monkeypatch):
     monkeypatch.delattr(graphs.EliminationForest, "_entries")
     comb = graphs.EliminationForest([v + 2 - v % 2 for v in range(20_000)] + [-1])
     figure = viz.overview(comb, Figure())
-    assert "20 of 20,001 vertices" in figure.axes[2].get_title().replace("\n", " ")
+    assert "16 of 20,001 vertices" in figure.axes[2].get_title().replace("\n", " ")
     ax = viz.elimination_tree(comb, ax=new_axes())
     assert not ax.texts and 0 < len(part(ax, "edges").get_segments()) < 2000
+
+
+def test_a_large_graph_gets_one_nested_dissection(monkeypatch):
+    efforts = []
+    chain = graphs.EliminationForest([*range(1, 10_001), -1])
+    monkeypatch.setattr(
+        "homcone.viz._graph_input.homogeneous_extension", lambda graph, effort: efforts.append(effort) or graph
+    )
+    for forest in (FOREST, chain):
+        viz.supernodal_tree(forest, ax=new_axes())
+    assert efforts == [1, 0]
 
 
 def test_a_forest_may_extend_a_forest():
