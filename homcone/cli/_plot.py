@@ -110,7 +110,7 @@ def _subject(source: Source, picture: str, dual: bool) -> Any:
             entries = hc.graphs.Pattern(matrix).to_scipy().nonzero()
         # People count the rows of what they typed from 1.
         return hc.graphs.Pattern.from_indices(entries[0], entries[1], range(1, matrix.rows + 1))
-    report = _source._verify(source.name, item, source.variables, declared, values)
+    report = _source.report_on(source, item)
     if picture in ("overview", "matrix") and not dual:
         return report
     cone = _source._verified(source.name, report)
