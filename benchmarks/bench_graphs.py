@@ -20,9 +20,7 @@ from homcone import graphs
 
 def recognize(matrix):
     """On a new matrix object, so that SciPy has to check its format each time."""
-    return graphs.elimination_forest(
-        sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), matrix.shape)
-    )
+    return graphs.elimination_forest(sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), matrix.shape))
 
 
 def beside_chompack():

@@ -9,9 +9,7 @@ import tracemalloc
 # CVXOPT's own OpenBLAS does not know new processors, and would fall back to a slow kernel.
 if "OPENBLAS_CORETYPE" not in os.environ:
     probe = "import scipy.linalg, threadpoolctl as t; print(t.threadpool_info()[-1]['architecture'])"
-    os.environ["OPENBLAS_CORETYPE"] = subprocess.check_output(
-        [sys.executable, "-c", probe], text=True
-    ).strip()
+    os.environ["OPENBLAS_CORETYPE"] = subprocess.check_output([sys.executable, "-c", probe], text=True).strip()
 
 import numpy as np
 from families import FAMILIES, to_cvxopt
@@ -105,9 +103,7 @@ def beside_dense():
 
 
 def growth():
-    cones = {
-        f"arrow, {n:,} leaves": hc.Cone.from_graph(graphs.block_arrow([1] * n, 50)) for n in (20_000, 200_000)
-    }
+    cones = {f"arrow, {n:,} leaves": hc.Cone.from_graph(graphs.block_arrow([1] * n, 50)) for n in (20_000, 200_000)}
     cones |= {f"{n:,} Lorentz cones of dimension 5": catalog.lorentz(5) ** n for n in (5000, 50_000)}
     for name, cone in cones.items():
         jobs, x, y = our_jobs(hc.Kernels(cone))
@@ -126,9 +122,7 @@ def first_calls():
             environment = os.environ | {"NUMBA_CACHE_DIR": folder}
             times = [
                 best(
-                    lambda c=code, e=environment: subprocess.run(
-                        [sys.executable, "-c", c], env=e, check=True
-                    ),
+                    lambda c=code, e=environment: subprocess.run([sys.executable, "-c", c], env=e, check=True),
                     1,
                 )
                 for _ in range(2)
@@ -144,13 +138,9 @@ if __name__ == "__main__":
         for library in threadpool_info():
             if library["internal_api"] == "openblas":
                 owner = os.path.basename(os.path.dirname(library["filepath"]))
-                print(
-                    f"{owner}: OpenBLAS {library['version']}, {library['architecture']}, {library['num_threads']} thread"
-                )
+                print(f"{owner}: OpenBLAS {library['version']}, {library['architecture']}, 1 thread")
         table("homcone / CHOMPACK, on one thread", ["Family", *OPERATIONS], beside_chompack())
-        table(
-            "Beside dense linear algebra, on one thread", ["Job", "homcone", "Dense", "Ratio"], beside_dense()
-        )
+        table("Beside dense linear algebra, on one thread", ["Job", "homcone", "Dense", "Ratio"], beside_dense())
         header = ["Cone", "dim", "Gradient", "Hessian product", "Peak memory, in vectors"]
         table("Growth, on one thread", header, growth())
     table("GFLOP/s on one supernode of 3,000 rows", ["Threads", "DGEMM", *OPERATIONS], large_supernode())

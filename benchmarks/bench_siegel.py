@@ -20,10 +20,7 @@ def towers():
     for n, field in ((3, "O"), (6, "H"), (10, "R"), (20, "R"), (30, "R")):
         K = hc.catalog.hermitian(n, field)
         constants = sum(np.count_nonzero(np.array(table)) for table in K.structure.products.values())
-        times = (
-            best(job, setup=clear_cache)
-            for job in (lambda K=K: K.siegel_steps().cone, lambda K=K: rebuild(K))
-        )
+        times = (best(job, setup=clear_cache) for job in (lambda K=K: K.siegel_steps().cone, lambda K=K: rebuild(K)))
         yield K.name, K.dim, f"{constants:,}", *map(seconds, times)
 
 

@@ -9,9 +9,7 @@ from homcone import graphs
 def binary(sizes):
     """A full binary tree of supernodes, with these sizes from the leaves up."""
     count = 2 ** len(sizes) - 1
-    return graphs.supernodal_forest(
-        [sizes[-(k + 1).bit_length()] for k in range(count)], (np.arange(count) - 1) // 2
-    )
+    return graphs.supernodal_forest([sizes[-(k + 1).bit_length()] for k in range(count)], (np.arange(count) - 1) // 2)
 
 
 FAMILIES = {

@@ -4,7 +4,7 @@ Each name is imported when first used, so ``import homcone`` and ``homcone --hel
 
 >>> import homcone as hc
 >>> hc.verify(hc.parse_matrix("[a 0 x; 0 b y; x y c]")).cone
-<Cone of dimension 5 and rank 3>
+<Cone of dimension 5 and rank 3: the Vinberg cone>
 """
 
 from importlib import import_module
@@ -14,12 +14,15 @@ from homcone._errors import HomconeError, InputError, OutsideConeError, Verifica
 
 if TYPE_CHECKING:
     from homcone import catalog, graphs, viz
+    from homcone.algebra._classify import classify
     from homcone.algebra._cone import Cone
     from homcone.algebra._forms.form import BilinearForm
     from homcone.algebra._forms.properties import FormReport
     from homcone.algebra._forms.recursive import RothausLMI
     from homcone.algebra._forms.rothaus import Representation, RothausPair
     from homcone.algebra._forms.siegel import SiegelCone, SiegelSteps, siegel_cone
+    from homcone.algebra._invariants import Face
+    from homcone.algebra._isomorphism import Isomorphism
     from homcone.algebra._lmi import LMI
     from homcone.algebra._report import Check, Degeneracy, Report, Witness
     from homcone.algebra._structure import Structure
@@ -45,9 +48,11 @@ __all__ = [
     "Cone",
     "Degeneracy",
     "DualBarrier",
+    "Face",
     "FormReport",
     "HomconeError",
     "InputError",
+    "Isomorphism",
     "Kernels",
     "Operator",
     "OutsideConeError",
@@ -64,6 +69,7 @@ __all__ = [
     "VerificationError",
     "Witness",
     "catalog",
+    "classify",
     "dumps",
     "format_matrix",
     "graphs",
@@ -83,6 +89,9 @@ _MODULES = {
     "algebra._forms.recursive": "RothausLMI",
     "algebra._forms.rothaus": "Representation RothausPair",
     "algebra._forms.siegel": "SiegelCone SiegelSteps siegel_cone",
+    "algebra._classify": "classify",
+    "algebra._invariants": "Face",
+    "algebra._isomorphism": "Isomorphism",
     "algebra._lmi": "LMI",
     "algebra._report": "Check Degeneracy Report Witness",
     "algebra._structure": "Structure",

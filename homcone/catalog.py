@@ -228,16 +228,10 @@ def sparse_matrix_norm(parents: Sequence[int] = (2, 2, -1), columns: Sequence[in
     import numpy as np
 
     parent, starts = _forest(parents)._parent, np.asarray(columns, dtype=object)
-    if (
-        starts.ndim != 1
-        or not len(starts)
-        or not all(is_integer(row) and 0 <= row < len(parent) for row in starts)
-    ):
+    if starts.ndim != 1 or not len(starts) or not all(is_integer(row) and 0 <= row < len(parent) for row in starts):
         raise InputError(f"columns must give each column of U its first row, from 0 to {len(parent) - 1}")
     parent = np.concatenate([starts.astype(int), parent])
-    return Cone._made(
-        Forest(_forest(np.where(parent < 0, -1, parent + len(starts)))._canonical(), len(starts))
-    )
+    return Cone._made(Forest(_forest(np.where(parent < 0, -1, parent + len(starts)))._canonical(), len(starts)))
 
 
 def clifford(k: int, copies: int = 1, opposite: int = 0) -> Cone:

@@ -50,12 +50,7 @@ def test_complex_cone_is_that_of_complex_matrices():
     for _ in range(60):
         lower = np.tril(rng.integers(-3, 4, (3, 3)) + 1j * rng.integers(-3, 4, (3, 3)), -1)
         X = lower + lower.conj().T + np.diag(rng.integers(3, 8, 3))
-        point = [
-            part
-            for i in range(3)
-            for j in range(i + 1)
-            for part in (X[i, j].real, X[i, j].imag)[: 1 + (i > j)]
-        ]
+        point = [part for i in range(3) for j in range(i + 1) for part in (X[i, j].real, X[i, j].imag)[: 1 + (i > j)]]
         assert K.contains(point) == (np.linalg.eigvalsh(X)[0] > -1e-9)
 
 
@@ -64,9 +59,7 @@ def test_matrix_norm_cone_bounds_the_spectral_norm():
     assert K.contains([5, 3, 0, 4, 0, 5, 0, 5]) and not K.contains([4.99, 3, 0, 4, 0, 5, 0, 5])
 
 
-@pytest.mark.parametrize(
-    ("k", "module"), [(1, 1), (3, 4), (5, 8), (7, 8), (9, 16), (10, 32), (12, 64), (17, 256)]
-)
+@pytest.mark.parametrize(("k", "module"), [(1, 1), (3, 4), (5, 8), (7, 8), (9, 16), (10, 32), (12, 64), (17, 256)])
 def test_clifford_modules(k, module):
     K = catalog.clifford(k)
     assert K.weights == {(1, 0): module, (2, 0): module, (2, 1): k}

@@ -20,9 +20,7 @@ def blocks(page, language):
 
 
 def pages(language):
-    return pytest.mark.parametrize(
-        "page", [page for page in PAGES if blocks(page, language)], ids=lambda p: p.name
-    )
+    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=lambda p: p.name)
 
 
 @pytest.fixture(autouse=True)

@@ -18,9 +18,7 @@ def case(name):
 
 def skewed():
     """Vinberg's cone in mixed variables, with an irrational entry."""
-    return hc.Cone.from_matrix(
-        hc.parse_matrix("[a + b, 0, sqrt(2)*x + a; 0, a - b, y - x; sqrt(2)*x + a, y - x, 3*c]")
-    )
+    return hc.Cone.from_matrix(hc.parse_matrix("[a + b, 0, sqrt(2)*x + a; 0, a - b, y - x; sqrt(2)*x + a, y - x, 3*c]"))
 
 
 def long_vectors():
@@ -52,14 +50,20 @@ MAKERS = {
     "skewed": skewed,
     "long_vectors": long_vectors,
     "siegel": lambda: hc.siegel_cone(catalog.vinberg().basic_form(0).in_basis([[1, 2], [-1, 1]])),
+    "disguised": lambda: hc.Cone.from_matrix(hc.parse_matrix("[3*z x y; x z 0; y 0 z]")),
     "product": lambda: catalog.vinberg().dual() * catalog.lorentz(3) * catalog.vinberg(),
 }
 NAMES = [name + suffix for name in MAKERS for suffix in ("", "*")]
+# Each dimension's classes are closed under duality, so these need no stars.
+CLASSES = [f"{dim}.{k}" for dim, count in enumerate([1, 0, 1, 1, 3, 4, 9, 16, 34, 66], 1) for k in range(count)]
 
 
 @cache
 def cone(name):
     """The cone of that name; a star means its dual."""
+    if name in CLASSES:
+        dim, k = map(int, name.split("."))
+        return hc.classify(dim)[k]
     return cone(name[:-1]).dual() if name.endswith("*") else MAKERS[name]()
 
 
@@ -93,8 +97,31 @@ def interior_point(K, rng):
 
 
 def same(left, right):
-    return (
-        (sympy.Matrix(left) - sympy.Matrix(right))
-        .applyfunc(lambda e: sympy.radsimp(e).expand())
-        .is_zero_matrix
-    )
+    return (sympy.Matrix(left) - sympy.Matrix(right)).applyfunc(lambda e: sympy.radsimp(e).expand()).is_zero_matrix
+
+
+def invertible(rng, size):
+    while abs(np.linalg.det(matrix := rng.integers(-2, 3, (size, size)))) < 0.5:
+        pass
+    return sympy.Matrix(matrix)
+
+
+def disguise(matrix, rng):
+    """``matrix`` after a random rational congruence and change of variables."""
+    variables = sorted(matrix.free_symbols, key=str)
+    rows, mixing = invertible(rng, matrix.rows), invertible(rng, len(variables))
+    parts = [rows.T * matrix.diff(symbol) * rows for symbol in variables]
+    mixed = (sum((weight * part for weight, part in zip(row, parts, strict=True)), 0 * rows) for row in mixing.tolist())
+    return sum((part * sympy.Symbol(f"z{k}") for k, part in enumerate(mixed)), 0 * rows)
+
+
+def assert_same_boundary(first, second, rng, change=None):
+    """Random boundary points of the cone ``first``, after ``change``, are on the boundary of an LMI's cone."""
+    ours = coefficients(first.matrix, first.variables)
+    change = np.eye(first.dim) if change is None else np.array(change, dtype=float)
+    inside = floats(first.identity)
+    root = np.linalg.inv(np.linalg.cholesky(np.tensordot(change @ inside, second, 1)))
+    whiten = np.linalg.inv(np.linalg.cholesky(np.einsum("ipq,jpq->ij", ours, ours)))
+    for point in rng.normal(size=(8 * first.rank, first.dim)) @ whiten:
+        edge = change @ (point - least_eigenvalue(ours, point) * inside)
+        assert abs(least_eigenvalue(root @ second @ root.T, edge)) < 1e-6

@@ -77,9 +77,7 @@ class _Matrices:
         """Those of the orthogonal projection of a symmetric matrix on V, or of a triangular one on T."""
         zero, found = self.functions.zero, []
         for element in self.basis:
-            weighted = {
-                (p, q): value / (self.scales[p] * self.scales[q]) for (p, q), value in element.items()
-            }
+            weighted = {(p, q): value / (self.scales[p] * self.scales[q]) for (p, q), value in element.items()}
             inner = sum((value * matrix[at] for at, value in weighted.items() if at in matrix), zero)
             found.append(inner / sum((value * element[at] for at, value in weighted.items()), zero))
         return found
@@ -115,9 +113,7 @@ class _Matrices:
 def _check(name: str, statement: str, failure: tuple[int, int] | None) -> Check:
     if failure is None:
         return Check(name, statement, True)
-    return Check(
-        name, statement, False, Witness(name, f"It fails in entry ({failure[0] + 1},{failure[1] + 1}).")
-    )
+    return Check(name, statement, False, Witness(name, f"It fails in entry ({failure[0] + 1},{failure[1] + 1})."))
 
 
 def check_closure(algebra: NAlgebra, realization: Realization) -> dict[str, Check]:
@@ -138,9 +134,7 @@ def check_closure(algebra: NAlgebra, realization: Realization) -> dict[str, Chec
     checks = [
         _check("product", "L M is in T for L and M in T", product),
         _check("inverse", f"L^-1 is in T for nonsingular L in T{ground}", inverse),
-        _check(
-            "congruence", "L X L^T is in V for X in V", matrices.difference(image, matrices.projected(image))
-        ),
+        _check("congruence", "L X L^T is in V for X in V", matrices.difference(image, matrices.projected(image))),
         _check("complement", "L^T Y L is orthogonal to V if Y is", matrices.difference(pulled_back, {})),
     ]
     return {check.name: check for check in checks}
@@ -162,9 +156,7 @@ def check_square(algebra: NAlgebra, realization: Realization) -> Check:
 def realizes(algebra: NAlgebra, realization: Realization) -> bool:
     """Whether ``realization`` is a matrix of the cone of ``algebra``: the two agree on L L^T."""
     field, block, positions = algebra.field, realization.block, algebra.positions
-    if set(block) != set(range(algebra.rank)) or any(
-        (p, p) not in realization.entries for p in range(len(block))
-    ):
+    if set(block) != set(range(algebra.rank)) or any((p, p) not in realization.entries for p in range(len(block))):
         return False
     for (p, q), form in realization.entries.items():
         if any(positions[c] != (block[p], block[q]) for c in form) or (p == q) != (block[p] == block[q]):

@@ -29,12 +29,8 @@ def _steady(polynomial: Polynomial, field: Field) -> tuple[int, bool]:
     numbers = field.constants
     positive = [bool(symbol.is_positive) for symbol in field.parameters]
     signs = {numbers.sign(c) for c in polynomial.values()}
-    if len(signs) == 1 and all(
-        known or e % 2 == 0 for m in polynomial for e, known in zip(m, positive, strict=True)
-    ):
-        return signs.pop(), any(
-            all(known or not e for e, known in zip(m, positive, strict=True)) for m in polynomial
-        )
+    if len(signs) == 1 and all(known or e % 2 == 0 for m in polynomial for e, known in zip(m, positive, strict=True)):
+        return signs.pop(), any(all(known or not e for e, known in zip(m, positive, strict=True)) for m in polynomial)
     if max(map(sum, polynomial)) == 2:
         # Make it a quadratic form, with one more coordinate for the constant 1.
         last, gram = len(positive), {}

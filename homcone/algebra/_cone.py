@@ -11,9 +11,11 @@ import sympy
 from sympy import Expr, Symbol
 
 from homcone._errors import InputError, VerificationError
-from homcone.algebra import _closure, _representations, _saved
+from homcone.algebra import _automorphisms, _closure, _invariants, _representations, _saved
+from homcone.algebra._disguise.budget import DEFAULT_BUDGET
 from homcone.algebra._display import listing
 from homcone.algebra._field import is_integer
+from homcone.algebra._invariants import Face
 from homcone.algebra._lmi import LMI
 from homcone.algebra._model import Model, read_values
 from homcone.algebra._points import Placement, read_point, transform
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from homcone.algebra._forms.form import BilinearForm
     from homcone.algebra._forms.recursive import RothausLMI
     from homcone.algebra._forms.siegel import SiegelSteps
+    from homcone.algebra._isomorphism import Isomorphism
     from homcone.graphs import EliminationForest
 
 __all__ = ["Cone"]
@@ -39,7 +42,7 @@ class Cone(Printable):
 
     Get one from :meth:`from_matrix`, :meth:`from_graph`, :meth:`from_structure` or :mod:`homcone.catalog`.
     A point is a vector in the order of ``variables``, a dict by variable, or a value of ``matrix``. Two cones
-    are ``==`` when they have the same variables, structure and coordinates.
+    are ``==`` when they are the same set in the same variables; with parameters, when they are given alike.
 
     Examples
     --------
@@ -73,17 +76,17 @@ class Cone(Printable):
         return self._recipe.model
 
     @staticmethod
-    def from_matrix(matrix: Any, variables: Any = None, parameters: Any = ()) -> Cone:
+    def from_matrix(matrix: Any, variables: Any = None, parameters: Any = (), budget: float = DEFAULT_BUDGET) -> Cone:
         """The cone on which ``matrix`` is positive semidefinite. It takes what :func:`homcone.verify` takes.
 
         Raises
         ------
         VerificationError
-            If the axioms are not known to hold. Its ``report`` has the witness.
+            If the cone is not known to be homogeneous. Its ``report`` has the witness.
         """
         from homcone.algebra._verify import verify
 
-        report = verify(matrix, variables, parameters)
+        report = verify(matrix, variables, parameters, budget=budget)
         if report.cone is None:
             raise VerificationError(report.summary, report)
         return report.cone
@@ -174,11 +177,11 @@ class Cone(Printable):
     @property
     def is_symmetric(self) -> bool:
         """Whether the cone is self-dual for some inner product."""
-        return self._recipe.summary.name is not None
+        return self._recipe.summary.is_symmetric
 
     @property
     def name(self) -> str | None:
-        """The name of the cone up to isomorphism, such as ``"Lorentz(5) × PSD(3)"``, if it is symmetric."""
+        """The name of the cone up to isomorphism, such as ``"Lorentz(5) × PSD(3)"``, if it has one."""
         return self._recipe.summary.name
 
     @property
@@ -309,6 +312,55 @@ class Cone(Printable):
         """Check symbolically that L L^T + P(L^T L) + L^2 + (L^T)^2 is in the dual cone (section 5.4)."""
         return _closure.check_square(self._model.algebra, self._model.realization)
 
+    # Invariants
+
+    def relative_invariants(self) -> tuple[Expr, ...]:
+        """The ``rank`` irreducible polynomials that the triangular group scales, each 1 at ``identity``.
+
+        The interior of the cone is where all of them are positive.
+        """
+        return _invariants.relative_invariants(self._model)
+
+    def characteristic_function(self) -> Expr:
+        """The integral of exp(-s . x) over the dual cone, scaled to be 1 at ``identity``."""
+        return _invariants.characteristic_function(self._model)
+
+    def automorphism_dimension(self) -> int:
+        """The dimension of the group of all linear automorphisms; with parameters, for general values."""
+        return _automorphisms.automorphism_dimension(self._model.algebra)
+
+    def automorphism_algebra(self) -> list[sympy.Matrix]:
+        """A basis of the Lie algebra of that group, on ``variables``. The first ``dim`` are triangular."""
+        model = self._model
+        maps = _automorphisms.in_variables(model, _automorphisms.generators(model.algebra))
+        return [
+            sympy.Matrix.from_dok(self.dim, self.dim, {at: model.field.expr(v) for at, v in A.items()}) for A in maps
+        ]
+
+    def face(self, point: Any) -> Face:
+        """The smallest face that holds ``point``, as a cone, with the automorphism that makes it principal."""
+        return _invariants.face(self, point)
+
+    def isomorphism(self, other: Cone, budget: float = DEFAULT_BUDGET) -> Isomorphism:
+        """Whether a linear map takes this cone onto ``other``: with its ``matrix``, or the invariant that differs.
+
+        The search stops after ``budget`` seconds.
+        """
+        from homcone.algebra._isomorphism import compare
+
+        if not isinstance(other, Cone):
+            raise InputError(f"expected a Cone to compare with, not a {type(other).__name__}")
+        return compare(self, other, budget)
+
+    def is_isomorphic(self, other: Cone, budget: float = DEFAULT_BUDGET) -> bool | None:
+        """Whether a linear map takes this cone onto ``other``; ``None`` if undecided. See :meth:`isomorphism`."""
+        return self.isomorphism(other, budget).holds
+
+    @property
+    def is_isomorphic_to_dual(self) -> bool | None:
+        """Symmetric cones are, and from dimension 7 on some others are too."""
+        return self.is_isomorphic(self.dual())
+
     # Representations
 
     def lmi(self, normal_form: bool = False) -> LMI:
@@ -317,11 +369,7 @@ class Cone(Printable):
         With ``normal_form`` it satisfies P1-P4 as it stands, which may take square roots.
         """
         model = self._model
-        return (
-            _representations.ishi_lmi(model, model.smallest)
-            if normal_form
-            else _representations.smallest_lmi(model)
-        )
+        return _representations.ishi_lmi(model, model.smallest) if normal_form else _representations.smallest_lmi(model)
 
     def shadow(self, pairing: str = "dot") -> LMI:
         """A lifted LMI of this cone: the projection of a PSD cone that is adjoint to a matrix of its dual.
@@ -368,6 +416,7 @@ class Cone(Printable):
     def _facts(self) -> Iterator[str]:
         facts = self.describe()
         kind = f"symmetric: {self.name}" if self.is_symmetric else "not symmetric"
+        kind += f": {self.name}" * (bool(self.name) and not self.is_symmetric)
         yield f"The cone has dimension {self.dim} and rank {self.rank}, and is {kind}."
         yield f"Its LMI has order {facts['lmi_order']}, and its dual's has order {facts['dual_lmi_order']}."
         parameters = f" Parameters: {listing(self.parameters)}." if self.parameters else ""
@@ -380,13 +429,29 @@ class Cone(Printable):
             yield "It is where this matrix is positive semidefinite:"
             yield "", self.lmi().matrix
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
     def __repr__(self) -> str:
         return f"<Cone of dimension {self.dim} and rank {self.rank}{f': {self.name}' if self.name else ''}>"
+
+    def _same(self, other: Cone) -> bool:
+        """Whether both have the same variables, structure and coordinates, and so the same triangular group."""
+        return self._recipe == other._recipe or (self.dim == other.dim and self._model.same(other._model))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Cone):
             return NotImplemented
-        return self._recipe == other._recipe or (self.dim == other.dim and self._model.same(other._model))
+        if self._recipe.summary != other._recipe.summary:
+            return False
+        if self._same(other):
+            return True
+        if self.variables != other.variables or self.parameters or other.parameters:
+            return False
+        # An open orbit of automorphisms inside a cone is all of its interior.
+        field = self._model.field.extended(other._model.field.radicals)
+        models = self._model.converted(field), other._model.converted(field)
+        return other.contains(self.identity, interior=True) and _automorphisms.keeps(*models)
 
     def __hash__(self) -> int:
         return hash((self.dim, self.rank))

@@ -167,20 +167,18 @@ class Field:
         """The field that holds this one and ``expressions``."""
         return Field.of([*self.radicals, *expressions], [*self.parameters, *parameters])
 
-    def converter(
-        self, target: Field, values: Mapping[Symbol, Expr] | None = None
-    ) -> Callable[[Scalar], Scalar]:
+    def converter(self, target: Field, values: Mapping[Symbol, Expr] | None = None) -> Callable[[Scalar], Scalar]:
         """The map of elements into ``target``, a larger field or one where parameters have ``values``."""
         if target is self and not values:
             return lambda value: value
+        if self.domain is QQ:
+            return lambda value: target.rational(value.numerator, value.denominator)
 
         @cache
         def convert(value: Scalar) -> Scalar:
             if not values:
                 return target.element(self.expr(value))
-            numerator, denominator = (
-                target.element(e.xreplace(values)) for e in self.expr(value).as_numer_denom()
-            )
+            numerator, denominator = (target.element(e.xreplace(values)) for e in self.expr(value).as_numer_denom())
             if not denominator:
                 raise degenerate(values)
             return numerator / denominator

@@ -121,10 +121,8 @@ class Functions:
     def _monomial(self, exponents: Iterable[int]) -> list[Expr]:
         return [g ** int(e) for g, e in zip(self._generators, exponents, strict=False) if e]
 
-    def _polynomial(self, polynomial: Any) -> Expr:
-        return sympy.Add(
-            *(sympy.Mul(_rational(c), *self._monomial(exponents)) for exponents, c in polynomial.terms())
-        )
+    def polynomial(self, polynomial: Any) -> Expr:
+        return sympy.Add(*(sympy.Mul(_rational(c), *self._monomial(exponents)) for exponents, c in polynomial.terms()))
 
     def _factors(self, polynomial: Any) -> list[Expr]:
         content, factors = polynomial.factor()
@@ -134,13 +132,13 @@ class Functions:
             _, coefficient = min(factor.terms(), key=lambda term: (max(term[0]), abs(term[1])))
             sign = 1 if coefficient > 0 else -1
             content *= sign ** int(exponent)
-            powers.append(self._polynomial(factor * sign) ** int(exponent))
+            powers.append(self.polynomial(factor * sign) ** int(exponent))
         return [_rational(content), *powers]
 
     def expr(self, value: Function) -> Expr:
         """A polynomial comes expanded, and a quotient factored."""
         if value.denominator.is_one():
-            return self._polynomial(value.numerator)
+            return self.polynomial(value.numerator)
         return sympy.Mul(*self.factors(value))
 
     def factors(self, value: Function) -> list[Expr]:

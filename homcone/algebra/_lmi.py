@@ -65,12 +65,8 @@ class LMI(Printable):
     @cached_property
     def _matrix(self) -> sympy.Matrix:
         symbols = self.variables + self.lifted
-        lower = {
-            at: sympy.Add(*(c * symbols[k] for k, c in form.items())) for at, form in self._entries.items()
-        }
-        return sympy.Matrix.from_dok(
-            self.order, self.order, lower | {(q, p): e for (p, q), e in lower.items()}
-        )
+        lower = {at: sympy.Add(*(c * symbols[k] for k, c in form.items())) for at, form in self._entries.items()}
+        return sympy.Matrix.from_dok(self.order, self.order, lower | {(q, p): e for (p, q), e in lower.items()})
 
     @property
     def matrix(self) -> sympy.Matrix:
@@ -102,9 +98,7 @@ class LMI(Printable):
             for k, coefficient in form.items():
                 value = float(coefficient if coefficient.is_Rational else coefficient.evalf(30))
                 if not 0 < abs(value) < float("inf"):
-                    raise InputError(
-                        f"entry ({p + 1},{q + 1}) has a coefficient past the range of floats; rescale"
-                    )
+                    raise InputError(f"entry ({p + 1},{q + 1}) has a coefficient past the range of floats; rescale")
                 yield k, p, q, value
 
     def to_numpy(self) -> np.ndarray:
@@ -148,9 +142,7 @@ class LMI(Printable):
         constraints = []
         for b, own in values.items():
             size = len(blocks[b])
-            flat = (
-                csr_array((list(own.values()), tuple(zip(*own, strict=True))), (size * size, x.shape[0])) @ x
-            )
+            flat = csr_array((list(own.values()), tuple(zip(*own, strict=True))), (size * size, x.shape[0])) @ x
             constraints.append(flat >= 0 if size == 1 else cp.reshape(flat, (size, size), order="C") >> 0)
         return constraints
 
@@ -168,6 +160,9 @@ class LMI(Printable):
         """The inequality as a LaTeX formula."""
         lifted = latex_text(" for some ") + listing(map(latex, self.lifted)).replace("...", r"\dots")
         return rf"{latex(self._matrix)} \succeq 0{lifted if self.lifted else ''}"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
     def __repr__(self) -> str:
         lifted = f" and {len(self.lifted)} lifted" if self.lifted else ""

@@ -189,9 +189,7 @@ class Model:
         )
         typed = dual_typed = inherited = None
         if any(model.typed for model in models):
-            typed = Realization.direct_sum(
-                [(m.realization, ranks[k], shifts[k]) for k, m in enumerate(models)]
-            )
+            typed = Realization.direct_sum([(m.realization, ranks[k], shifts[k]) for k, m in enumerate(models)])
         if any(model.dual_typed for model in models):
             duals = [m.dual_typed or Realization.smallest(m.algebra.dual()) for m in models]
             dual_typed = Realization.direct_sum(
@@ -200,6 +198,4 @@ class Model:
         if any(model.inherited_trace for model in models):
             inherited = tuple(weight for model in models for weight in model.trace_weights)
         variables = distinct_variables([model.variables for model in models], field.parameters)
-        return Model(
-            NAlgebra.product([m.algebra for m in models]), variables, forward, typed, dual_typed, inherited
-        )
+        return Model(NAlgebra.product([m.algebra for m in models]), variables, forward, typed, dual_typed, inherited)

@@ -33,9 +33,7 @@ def _refuted(report: Report, obstruction: Obstruction, shown: Obstruction) -> Re
     witness = Witness("pattern", f"In this order, {shown}.", matrices={"their pattern": pattern})
     summary = f"It is a sparsity pattern in which {shown}, and no such pattern has a homogeneous cone."
     checks = {"pattern": Check("pattern", _STATEMENT, False, witness), **report.checks}
-    return replace(
-        report, holds=False, homogeneous=False, summary=summary, checks=checks, obstruction=obstruction
-    )
+    return replace(report, holds=False, homogeneous=False, summary=summary, checks=checks, obstruction=obstruction)
 
 
 def verify_graph(graph: Any) -> Report:

@@ -86,7 +86,8 @@ def require_numbers(symbols: Iterable[Expr], what: str) -> None:
 class Placement:
     """Where a point with numeric entries lies, found by elimination in exact arithmetic.
 
-    ``pivots`` are those met before the first sign that the point is outside, at index ``failed``.
+    ``pivots`` are those met before the first sign that the point is outside, at index ``failed``, and
+    ``unit`` is the unit triangular factor so far.
     """
 
     def __init__(self, model: Model, point: Sequence[Expr]) -> None:
@@ -102,10 +103,11 @@ class Placement:
         self.pivots: list[Scalar] = []
         self.failed: int | None = None
         for k, rest, unit in self.arithmetic.eliminate(x):
+            self.unit = unit
             pivot = rest[model.algebra.diagonal[k]]
             stray = None if pivot else next((c for c in columns[k] if rest[c]), None)
             if field.sign(pivot) < 0 or stray is not None:
-                self.failed, self._rest, self._unit, self._stray = k, rest, unit, stray
+                self.failed, self._rest, self._stray = k, rest, stray
                 break
             self.pivots.append(pivot)
 
@@ -130,8 +132,5 @@ class Placement:
             t = (corner + field.one) / (algebra.norms[c] * self._rest[c])
             s[i], s[c] = field.one, -t * algebra.pairing[c]
             s[algebra.diagonal[self.failed]] = t * t * algebra.norms[c]
-        s = self.arithmetic.pull_back(self.arithmetic.inverse(self._unit), s)
-        return [
-            field.expr(v)
-            for v in apply(transpose(self.model.forward, algebra.dim), s, lambda v: v, field.zero)
-        ]
+        s = self.arithmetic.pull_back(self.arithmetic.inverse(self.unit), s)
+        return [field.expr(v) for v in apply(transpose(self.model.forward, algebra.dim), s, lambda v: v, field.zero)]

@@ -18,7 +18,7 @@ from homcone._errors import InputError
 from homcone.algebra._ishi import Blocks
 from homcone.algebra._model import Model, check_pairing
 from homcone.algebra._subspace import pattern_subspace
-from homcone.algebra._summary import Summary
+from homcone.algebra._summary import DUAL_VINBERG, VINBERG, Summary
 from homcone.algebra._symbols import distinct_variables
 
 if TYPE_CHECKING:
@@ -168,9 +168,16 @@ class Forest(Recipe):
         factors: Counter[Any] = Counter(
             {(rank, 1): count for rank, count in zip(ranks.tolist(), counts.tolist(), strict=True)}
         )
-        factors[None] += int((~chains & ~tied).sum())
+        factors[VINBERG] += int((~chains & ~tied & (sizes == 3)).sum())
+        factors[None] += int((~chains & ~tied & (sizes > 3)).sum())
         if tied.any():
-            factors[(2, shared) if sizes[tied].sum() == shared + 1 else None] += 1
+            factors[
+                (2, shared)
+                if sizes[tied].sum() == shared + 1
+                else DUAL_VINBERG
+                if sizes[tied].tolist() == [2, 2]
+                else None
+            ] += 1
         extra = max(shared - 1, 0)
         dual_order = int(forest._depth[forest._size == 1].sum()) - extra
         return Summary(forest.nnz - extra, len(forest) - extra, +factors, len(forest), dual_order)

@@ -80,6 +80,7 @@ class Witness(Printable):
     left, right, product : for P2-P4, matrices with ``left * right == product`` outside its block.
     swapped : for P2-P4, the failure that follows if the first two blocks change places.
     point : for a form, the u at which it fails.
+    data : evidence that is too long to print: against transitivity, the ``"directions"`` and the ``"algebra"``.
     """
 
     axiom: str
@@ -91,6 +92,7 @@ class Witness(Printable):
     product: sympy.Matrix | None = None
     swapped: Witness | None = None
     point: sympy.Matrix | None = None
+    data: Mapping[str, Any] = field(default_factory=dict)
 
     def _lines(self) -> Iterator[Line]:
         yield self.reason
@@ -113,6 +115,7 @@ class Witness(Printable):
             "blocks": [[p + 1 for p in rows] for rows in self.blocks],
             "matrices": {name: table(matrix) for name, matrix in self.matrices.items()},
             **{name: None if matrix is None else table(matrix) for name, matrix in factors.items()},
+            "data": {k: table(v) if hasattr(v, "shape") else list(map(table, v)) for k, v in self.data.items()},
             "swapped": self.swapped and self.swapped.to_dict(),
         }
 
@@ -202,6 +205,8 @@ class Report(Printable):
     cone : the :class:`Cone`, or ``None``.
     blocks : the rows of each block, counted from 0, in the order in which the axioms were checked.
     variables, parameters : the symbols of the input.
+    matrix : the matrix that was verified, if the input was one.
+    tried : where P1-P4 fail, each step that was taken to decide the cone itself.
     obstruction : for a sparsity pattern that is not homogeneous, four vertices or rows that induce P4 or C4.
     """
 
@@ -216,6 +221,8 @@ class Report(Printable):
     variables: tuple[Symbol, ...] = ()
     parameters: tuple[Symbol, ...] = ()
     obstruction: tuple[Any, ...] | None = None
+    matrix: sympy.Matrix | None = field(default=None, compare=False)
+    tried: tuple[str, ...] = ()
 
     @property
     def order(self) -> tuple[int, ...]:
@@ -241,6 +248,10 @@ class Report(Printable):
             yield f"Blocks, by their rows: {listing(self.blocks, show=rows_name)}."
         yield ""
         yield from check_lines(self.checks, self.degenerate)
+        if self.cone is not None and not self.holds:
+            yield from ("", "In Ishi's form, it is where this matrix is positive semidefinite:", ("", self.cone.matrix))
+        if self.tried and self.homogeneous is None:
+            yield from ("", f"Looked for: {'; '.join(self.tried)}.")
 
     def __repr__(self) -> str:
         return f"<Report: {self._verdict}. {self.summary}>"
@@ -260,6 +271,7 @@ class Report(Printable):
             "cone": None if self.cone is None else self.cone.describe(),
             "blocks": [[p + 1 for p in rows] for rows in self.blocks],
             "obstruction": self.obstruction and [v + 1 if self.variables else v for v in self.obstruction],
+            "tried": list(self.tried),
             "reordered": self.reordered,
             "variables": [str(symbol) for symbol in self.variables],
             "parameters": [str(symbol) for symbol in self.parameters],

@@ -70,9 +70,7 @@ def shadow(model: Model, pairing: str) -> LMI:
             equations[c][max(p, q), min(p, q)] = value if p == q else value + value
     groups = [list(range(dual.order))] if pairing == "trace" else components(dual.order, dual.entries)
     cells = [(p, q) for rows in groups for q, p in combinations_with_replacement(rows, 2)]
-    sides = [
-        {k: w * v for k, v in row.items()} for row, w in zip(model.forward, algebra.pairing, strict=True)
-    ]
+    sides = [{k: w * v for k, v in row.items()} for row, w in zip(model.forward, algebra.pairing, strict=True)]
     solved = _solve(equations, sides, model)
 
     free = {cell: algebra.dim + k for k, cell in enumerate(c for c in sorted(cells) if c not in solved)}
@@ -93,9 +91,7 @@ def shadow(model: Model, pairing: str) -> LMI:
     return lmi_of(model, dual.order, forms, len(free))
 
 
-def _solve(
-    equations: list[Vector], sides: list[Vector], model: Model
-) -> dict[tuple[int, int], tuple[Vector, Vector]]:
+def _solve(equations: list[Vector], sides: list[Vector], model: Model) -> dict[tuple[int, int], tuple[Vector, Vector]]:
     """Gauss-Jordan elimination: for each pivot, the other unknowns of its equation and the right side.
 
     Pivots are constants where possible, so that no pole in a parameter appears.

@@ -31,9 +31,7 @@ def _json_label(label: Any) -> Any:
     if isinstance(label, tuple):
         return [_json_label(part) for part in label]
     if not isinstance(label, str | int | float):
-        raise InputError(
-            f"the vertex label {label!r} cannot be saved; use strings, numbers or tuples of them"
-        )
+        raise InputError(f"the vertex label {label!r} cannot be saved; use strings, numbers or tuples of them")
     return label
 
 
@@ -103,9 +101,7 @@ def _decode(data: Any, check: bool) -> Recipe:
                 return Product.of([cones[read_index(k, len(cones))] for k in reader["factors"]])
             case "renamed":
                 inner, names = _decode(reader["cone"], check), tuple(map(decode_symbol, reader["variables"]))
-                if len(as_symbols([*names, *inner.parameters], "names")) != inner.summary.dim + len(
-                    inner.parameters
-                ):
+                if len(as_symbols([*names, *inner.parameters], "names")) != inner.summary.dim + len(inner.parameters):
                     raise ValueError("there must be a name for each variable")
                 return Renamed(inner, names)
         raise ValueError("this kind is unknown")

@@ -84,9 +84,7 @@ def _from_basis(basis: Sequence[Any], variables: Any) -> tuple[sympy.Matrix, tup
 def _common_shape(matrices: Sequence[sympy.Matrix], name: str) -> tuple[int, int]:
     for k, matrix in enumerate(matrices):
         if matrix.shape != matrices[0].shape:
-            raise InputError(
-                f"{name} {k + 1} has shape {matrix.shape}, but the first has {matrices[0].shape}"
-            )
+            raise InputError(f"{name} {k + 1} has shape {matrix.shape}, but the first has {matrices[0].shape}")
     return matrices[0].shape
 
 

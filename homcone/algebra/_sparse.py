@@ -146,9 +146,7 @@ def invert(rows: Rows, field: Field) -> Rows | None:
 
 def right_inverse(rows: Sequence[Vector], width: int, field: Field) -> Rows | None:
     """A map W with ``rows`` W = I, or ``None`` if the rows are dependent."""
-    reduced = {
-        min(row): row for row in echelon([{**r, width + i: field.one} for i, r in enumerate(rows)], field)
-    }
+    reduced = {min(row): row for row in echelon([{**r, width + i: field.one} for i, r in enumerate(rows)], field)}
     if any(pivot >= width for pivot in reduced):
         return None
     return tuple({j - width: v for j, v in reduced.get(k, {}).items() if j >= width} for k in range(width))

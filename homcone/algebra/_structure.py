@@ -164,9 +164,7 @@ def judge_structure(structure: Structure, variables: Any, parameters: Any) -> tu
     for (a, b, c), constant in constants.items():
         for (x, u), (y, v) in product(uses[a].items(), uses[b].items()):
             add_to(terms, u * v * scalars.element(constant), {(x, y, z): w for z, w in images[c].items()})
-    algebra = NAlgebra(
-        scalars, int(structure.rank), positions, norms, tuple((*at, v) for at, v in terms.items())
-    )
+    algebra = NAlgebra(scalars, int(structure.rank), positions, norms, tuple((*at, v) for at, v in terms.items()))
 
     for axiom, elements, defect in defects(algebra):
         judge.fail(axiom, [defect], partial(_witness, algebra, vectors, axiom, elements, defect))
@@ -175,17 +173,13 @@ def judge_structure(structure: Structure, variables: Any, parameters: Any) -> tu
     variables = as_symbols(variables, "variables")
     as_symbols([*variables, *scalars.parameters], "variables and parameters")
     if len(variables) != len(positions):
-        raise InputError(
-            f"the structure has dimension {len(positions)} but there are {len(variables)} variables"
-        )
+        raise InputError(f"the structure has dimension {len(positions)} but there are {len(variables)} variables")
     model = Model(algebra, variables, forward)
     judge.assume_regular(model)
     return judge.verdict(), model
 
 
-def _witness(
-    algebra: NAlgebra, vectors: Rows, axiom: str, elements: tuple[int, ...], defect: Scalar
-) -> Witness:
+def _witness(algebra: NAlgebra, vectors: Rows, axiom: str, elements: tuple[int, ...], defect: Scalar) -> Witness:
     names, difference = {
         "axiom 1": (("a", "a'", "b", "b'"), "<ab, a'b'> + <ab', a'b> - 2<a, a'><b, b'>"),
         "axiom 2": (("a", "b", "c", "d"), "<(ab)c - a(bc), d> / <d, d>"),

@@ -34,9 +34,7 @@ class Subspace:
         return int(self.matrix.rows)
 
 
-def pattern_subspace(
-    order: int, cells: Mapping[tuple[int, int], int], variables: tuple[Symbol, ...]
-) -> Subspace:
+def pattern_subspace(order: int, cells: Mapping[tuple[int, int], int], variables: tuple[Symbol, ...]) -> Subspace:
     """The matrices that have variable ``cells[p, q]`` in each of these entries of the lower triangle."""
     both = {at: variables[k] for (p, q), k in cells.items() for at in ((p, q), (q, p))}
     entries = {at: {k: RATIONALS.one} for at, k in cells.items()}
@@ -109,15 +107,11 @@ def _field_of(numbers: Mapping[Expr, str], parameters: Iterable[Symbol]) -> tupl
     return field, {number: at_entry(place, field.element, number) for number, place in numbers.items()}
 
 
-def _symbols(
-    matrix: sympy.Matrix, variables: Any, parameters: Any
-) -> tuple[tuple[Symbol, ...], tuple[Symbol, ...]]:
+def _symbols(matrix: sympy.Matrix, variables: Any, parameters: Any) -> tuple[tuple[Symbol, ...], tuple[Symbol, ...]]:
     present = {symbol for entry in matrix.values() for symbol in entry.free_symbols}
     for symbol in present:
         if not isinstance(symbol, Symbol):
-            raise InputError(
-                f"the matrix holds {symbol}, which is no plain Symbol; write each entry in Symbols"
-            )
+            raise InputError(f"the matrix holds {symbol}, which is no plain Symbol; write each entry in Symbols")
     as_symbols(list(present), "matrix's symbols (with different assumptions)")
     parameters = as_symbols(parameters, "parameters", present)
     for parameter in parameters:
@@ -147,9 +141,7 @@ def read_subspace(source: Any, variables: Any = None, parameters: Any = ()) -> S
     return subspace
 
 
-def read_linear(
-    matrix: sympy.Matrix, variables: tuple[Symbol, ...], parameters: Iterable[Symbol]
-) -> Subspace:
+def read_linear(matrix: sympy.Matrix, variables: tuple[Symbol, ...], parameters: Iterable[Symbol]) -> Subspace:
     """Check that a square matrix in no other symbols than these is symmetric and linear in ``variables``."""
     index = {symbol: k for k, symbol in enumerate(variables)}
 
@@ -162,9 +154,7 @@ def read_linear(
             for coefficient in forms[entry].values():
                 numbers.setdefault(coefficient, entry_name(*at))
     field, elements = _field_of(numbers, parameters)
-    vectors = {
-        entry: {k: elements[c] for k, c in form.items() if elements[c]} for entry, form in forms.items()
-    }
+    vectors = {entry: {k: elements[c] for k, c in form.items() if elements[c]} for entry, form in forms.items()}
 
     for (p, q), entry in typed.items():
         if (mirror := typed.get((q, p), sympy.S.Zero)) != entry:
@@ -189,6 +179,4 @@ def _check_independent(forms: list[Vector], variables: Sequence[Symbol], field: 
         if len(relation) == 1:
             raise InputError(f"the matrix does not depend on the variable {last}; remove it")
         values = ", ".join(f"{variables[k]} = {field.expr(relation[k])}" for k in sorted(relation))
-        raise InputError(
-            f"the variables are dependent: {values} (the rest 0) gives the zero matrix; set {last} to 0"
-        )
+        raise InputError(f"the variables are dependent: {values} (the rest 0) gives the zero matrix; set {last} to 0")

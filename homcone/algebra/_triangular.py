@@ -96,11 +96,9 @@ class Triangular(Printable):
     def __matmul__(self, other: Any) -> Any:
         model = self.cone._model
         if isinstance(other, Triangular):
-            if other.cone != self.cone:
+            if not other.cone._same(self.cone):
                 raise InputError("the two triangular elements belong to different cones")
-            return Triangular(
-                self.cone, evaluate(model, Arithmetic.multiply, self._coordinates, other._coordinates)
-            )
+            return Triangular(self.cone, evaluate(model, Arithmetic.multiply, self._coordinates, other._coordinates))
         x = transform(model.forward, read_point(model, other), model.field)
         image = evaluate(model, Arithmetic.act, self._coordinates, x)
         return sympy.Matrix(tidy(transform(model.backward, image, model.field)))
@@ -168,18 +166,14 @@ class Factorization:
     def scaled(self, diagonal: Sequence[Expr]) -> Triangular:
         """U times the diagonal element with these entries."""
         positions = self._model.algebra.positions
-        return Triangular(
-            self.cone, [u * diagonal[j] for u, (_, j) in zip(self.unit, positions, strict=True)]
-        )
+        return Triangular(self.cone, [u * diagonal[j] for u, (_, j) in zip(self.unit, positions, strict=True)])
 
     def cholesky(self) -> Triangular:
         return self.scaled([sympy.sqrt(pivot) for pivot in self.pivots])
 
     def towards(self, other: Factorization) -> Triangular:
         """The element L_other L^-1, with one square root for each pivot."""
-        roots = [
-            sympy.sqrt(ratio) for ratio in tidy(b / a for a, b in zip(self.pivots, other.pivots, strict=True))
-        ]
+        roots = [sympy.sqrt(ratio) for ratio in tidy(b / a for a, b in zip(self.pivots, other.pivots, strict=True))]
         return other.scaled(roots) @ Triangular(self.cone, self.unit).inv()
 
     def barrier(self, barrier: str) -> Expr:
@@ -188,9 +182,7 @@ class Factorization:
 
     def gradient(self, barrier: str) -> sympy.Matrix:
         """At D the gradient is -sum w_i e_ii / d_i, and U carries it to X."""
-        slopes = [
-            -w / pivot for w, pivot in zip(barrier_weights(self._model, barrier), self.pivots, strict=True)
-        ]
+        slopes = [-w / pivot for w, pivot in zip(barrier_weights(self._model, barrier), self.pivots, strict=True)]
 
         def formula(arithmetic: Arithmetic, unit: Sequence[Any], diagonal: Sequence[Any]) -> list[Any]:
             return arithmetic.pull_back(arithmetic.inverse(unit), arithmetic.diagonal(diagonal))

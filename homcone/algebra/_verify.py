@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from typing import Any
 
+import sympy
 from sympy import Expr, MatrixBase, Symbol
 
 from homcone._errors import InputError
 from homcone.algebra._cone import Cone
+from homcone.algebra._disguise.budget import DEFAULT_BUDGET, Budget
 from homcone.algebra._display import listing, rows_name
 from homcone.algebra._field import Field, Scalar, exact
 from homcone.algebra._ishi import STATEMENTS, Blocks
@@ -30,8 +33,15 @@ __all__ = ["verify"]
 _LARGEST_RESTATED = 2000
 
 
-def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
-    """Decide exactly whether ``source`` satisfies Ishi's axioms P1-P4 in some order of its rows.
+def verify(
+    source: Any,
+    variables: Any = None,
+    parameters: Any = (),
+    *,
+    budget: float = DEFAULT_BUDGET,
+    progress: Callable[[str], object] | None = None,
+) -> Report:
+    """Decide exactly whether ``source`` satisfies Ishi's axioms P1-P4, and whether its cone is homogeneous.
 
     Parameters
     ----------
@@ -44,6 +54,10 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
         Symbols or names, in the order that points have. The default is the natural order of the names.
     parameters
         Symbols or names that stand for real constants.
+    budget
+        The seconds that may go into deciding the cone of a matrix that fails P1-P4. Past them it is undecided.
+    progress
+        A function to call with the name of each step of that search.
 
     Raises
     ------
@@ -57,17 +71,19 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
     >>> report.homogeneous, report.order, report.cone.rank
     (True, (1, 2, 0), 3)
 
-    The axioms are sufficient but not necessary, so a failure leaves the question open, except for a
-    sparsity pattern.
+    The axioms are sufficient but not necessary, so after a failure the cone itself is examined.
 
     >>> report = hc.verify(hc.parse_matrix("[a b c; b c d; c d e]"))
     >>> report.holds, report.homogeneous
-    (False, None)
+    (False, False)
+    >>> hc.verify(hc.parse_matrix("[t x y; x t 0; y 0 t]")).cone
+    <Cone of dimension 3 and rank 2: Lorentz(3)>
 
     References
     ----------
     Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (2022), section 5.
     """
+    seconds = Budget(budget).seconds
     if isinstance(source, Cone):
         if variables is not None or parameters:
             raise InputError("a Cone has its own variables and parameters; Cone.rename changes the names")
@@ -96,13 +112,16 @@ def verify(source: Any, variables: Any = None, parameters: Any = ()) -> Report:
         "The axioms are only sufficient, so the cone may still be homogeneous.",
     )
     cone = Cone._of(blocks.model()) if verdict.holds else None
-    report = _report(
-        verdict, summary, cone, tuple(map(tuple, blocks.rows)), subspace.variables, subspace.field
-    )
+    report = _report(verdict, summary, cone, tuple(map(tuple, blocks.rows)), subspace.variables, subspace.field)
+    report = replace(report, matrix=sympy.Matrix(subspace.matrix))
     if report.holds is False:
         from homcone.algebra._patterns import refute_pattern
 
-        return refute_pattern(report, subspace)
+        report = refute_pattern(report, subspace)
+    if report.holds is False and report.homogeneous is None and seconds and not subspace.field.parameters:
+        from homcone.algebra._disguise.decide import decide
+
+        return decide(report, subspace, Budget(budget, progress))
     return report
 
 

@@ -55,9 +55,7 @@ def _why_outside(blocks: Blocks, matrix: Vector, i: int, k: int) -> str:
     broken = min(residual)
 
     def name(entry: tuple[int, int]) -> sympy.Symbol:
-        return sympy.Symbol(
-            f"entry {entry_name(blocks.rows[i].index(entry[0]), blocks.rows[k].index(entry[1]))}"
-        )
+        return sympy.Symbol(f"entry {entry_name(blocks.rows[i].index(entry[0]), blocks.rows[k].index(entry[1]))}")
 
     others = sympy.Add(*(field.expr(e[broken]) * name(min(e)) for e in basis if broken in e))
     if others == 0:
@@ -161,6 +159,4 @@ def tie_witness(blocks: Blocks) -> Witness | None:
         f"{total.as_content_primitive()[1]} = 0 for all values of the variables."
     )
     matrices = {name: _typed(blocks, *position) for name, position in zip(names, positions, strict=True)}
-    return Witness(
-        "direct sum", reason, _rows(blocks, *sorted({i for at in positions for i in at})), matrices
-    )
+    return Witness("direct sum", reason, _rows(blocks, *sorted({i for at in positions for i in at})), matrices)

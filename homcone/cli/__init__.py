@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import homcone
-from homcone.cli import _catalog, _graph, _lmi, _plot, _siegel, _verify
+from homcone.cli import _catalog, _graph, _isomorphic, _lmi, _plot, _siegel, _verify
 from homcone.cli._common import Status, fail
 
 __all__ = ["main"]
@@ -22,7 +22,15 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (_verify.verify, _lmi.lmi, _siegel.siegel, _graph.graph, _plot.plot, _catalog.catalog):
+for _command in (
+    _verify.verify,
+    _lmi.lmi,
+    _siegel.siegel,
+    _graph.graph,
+    _plot.plot,
+    _isomorphic.isomorphic,
+    _catalog.catalog,
+):
     _app.command()(_command)
 
 
@@ -34,9 +42,7 @@ def _show_version(wanted: bool) -> None:
 
 @_app.callback()
 def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Verify homogeneous convex cones exactly, and write their LMIs."""
 
@@ -46,9 +52,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         # What is redirected to a file must read back, whatever the locale.
-        sys.stdout.reconfigure(
-            encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="replace"
-        )
+        sys.stdout.reconfigure(encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         _app(arguments, prog_name="homcone")
     except homcone.VerificationError as error:

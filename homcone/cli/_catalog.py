@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,11 +15,18 @@ __all__ = ["catalog"]
 
 def catalog(
     name: Annotated[str | None, typer.Argument(help="An entry to describe, such as hermitian:3,O.")] = None,
+    dim: Annotated[int | None, typer.Option(help="List the irreducible cones of this dimension, up to 10.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the named cones, or describe one."""
+    """List the named cones, or describe one, or classify those of a dimension."""
     from homcone.cli._source import from_catalog, usage
 
+    if dim is not None:
+        if name:
+            raise hc.InputError("give a name or --dim, not both")
+        rows = _classes(dim)
+        show_json({"dim": dim, "cones": rows}) if as_json else _show_classes(dim, rows)
+        return
     if name:
         cone = from_catalog(name)
         show_json(cone.describe()) if as_json else print(cone)
@@ -31,12 +38,48 @@ def catalog(
     if as_json:
         show_json({"cones": entries})
         return
+    _table(("Name", "Cone"), list(entries.items()))
+
+
+def _classes(dim: int) -> list[dict[str, Any]]:
+    cones = hc.classify(dim)
+    return [
+        {
+            **cone.describe(),
+            "number": number,
+            "weights": [[i + 1, j + 1, weight] for (i, j), weight in cone.weights.items()],
+            "dual": next(k for k, other in enumerate(cones, 1) if cone.dual().is_isomorphic(other)),
+            "automorphism_dimension": cone.automorphism_dimension(),
+        }
+        for number, cone in enumerate(cones, 1)
+    ]
+
+
+def _show_classes(dim: int, rows: list[dict[str, Any]]) -> None:
+    if not rows:
+        print(f"No irreducible homogeneous cone has dimension {dim}.")
+        return
+    lines = []
+    for row in rows:
+        weights = " ".join(f"n{i}{j}={weight}" for i, j, weight in row["weights"])
+        orders = f"{row['lmi_order']}, {row['dual_lmi_order']}"
+        lines.append(
+            (row["number"], row["rank"], weights, orders, row["dual"], row["automorphism_dimension"], row["name"] or "")
+        )
+    _table(("No.", "Rank", "Weights", "LMI orders", "Dual", "dim Aut", "Name"), lines)
+    print(f"The other commands take number k as class:{dim},k.")
+
+
+def _table(header: tuple[str, ...], rows: list[Any]) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    table = Table(box=None, pad_edge=False)
-    table.add_column("Name", no_wrap=True)
-    table.add_column("Cone")
-    for entry in entries.items():
-        table.add_row(*entry)
-    Console(markup=False, highlight=False, emoji=False).print(table)
+    table = Table(*header, box=None, pad_edge=False)
+    table.columns[0].no_wrap = True
+    for row in rows:
+        table.add_row(*map(str, row))
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.width = console.width if console.is_terminal else 160
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))

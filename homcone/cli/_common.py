@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 from typing import Annotated, Any, NoReturn
 
@@ -11,6 +13,7 @@ import typer
 
 __all__ = [
     "AsJson",
+    "Budget",
     "ConeArgument",
     "Kind",
     "Parameters",
@@ -18,6 +21,7 @@ __all__ = [
     "Values",
     "Variables",
     "fail",
+    "progress",
     "show",
     "show_json",
 ]
@@ -57,6 +61,9 @@ Kind = Annotated[
         "--as", metavar="KIND", help="Read the file as matrix, edges, matrix-market, graphml, graph6 or sdpa."
     ),
 ]
+Budget = Annotated[
+    float, typer.Option(metavar="SECONDS", help="The time that may go into deciding a matrix that fails P1-P4.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -73,6 +80,23 @@ def show(text: str) -> None:
     styled.highlight_regex(r"(?m)\ANot homogeneous\.| fails(?=\. It)", "bold red")
     styled.highlight_regex(r"(?m)\AUndecided\.| holds where| is undecided(?=\. It)", "bold yellow")
     Console(soft_wrap=True).print(styled)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A function that shows the step of a long search, where standard error is a terminal."""
+    with ExitStack() as stack:
+        status = None
+
+        def show(step: str) -> None:
+            nonlocal status
+            if sys.stderr.isatty():
+                from rich.console import Console
+
+                status = status or stack.enter_context(Console(stderr=True).status(""))
+                status.update(f"Looking for {step}")
+
+        yield show
 
 
 def show_json(data: Any) -> None:

@@ -20,17 +20,13 @@ _LONGEST_LISTED = 60
 def graph(
     source: Annotated[
         str,
-        typer.Argument(
-            metavar="FILE", help="An edge list, Matrix Market, GraphML, graph6, SDPA or matrix file."
-        ),
+        typer.Argument(metavar="FILE", help="An edge list, Matrix Market, GraphML, graph6, SDPA or matrix file."),
     ],
     kind: Kind = None,
     seed: Annotated[int, typer.Option(help="The seed of the search for an extension.")] = 0,
     effort: Annotated[float, typer.Option(help="How long to search; 0 is one nested dissection.")] = 1,
     trace: Annotated[bool, typer.Option("--trace", help="Show each step of the LBFS.")] = False,
-    submatrix: Annotated[
-        bool, typer.Option("--submatrix", help="Find a large homogeneous submatrix too.")
-    ] = False,
+    submatrix: Annotated[bool, typer.Option("--submatrix", help="Find a large homogeneous submatrix too.")] = False,
     output: Annotated[
         str | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write each vertex and its parent as CSV."),
@@ -94,9 +90,7 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
     yield f"The cone has dimension {facts['nnz']:,} and rank {vertices:,}."
     yield f"Its elimination forest has height {facts['height']:,} and {len(facts['supernodes']):,} supernodes."
     if vertices <= _LONGEST_LISTED:
-        yield "Supernodes in postorder: " + " ".join(
-            f"[{', '.join(map(str, own))}]" for own in facts["supernodes"]
-        )
+        yield "Supernodes in postorder: " + " ".join(f"[{', '.join(map(str, own))}]" for own in facts["supernodes"])
     else:
         yield "--output writes the forest, and --save the cone."
     if "submatrix" in facts:

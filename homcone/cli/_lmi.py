@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 import homcone as hc
-from homcone.cli._common import AsJson, ConeArgument, Kind, Parameters, Values, Variables, show_json
+from homcone.algebra._disguise.budget import DEFAULT_BUDGET
+from homcone.cli._common import AsJson, Budget, ConeArgument, Kind, Parameters, Values, Variables, show_json
 
 __all__ = ["lmi"]
 
@@ -28,13 +29,12 @@ def lmi(
     format: Annotated[
         Format | None, typer.Option("--format", "-f", help="By default text, or as the output's suffix says.")
     ] = None,
-    output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")
-    ] = None,
+    output: Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")] = None,
     kind: Kind = None,
     variables: Variables = None,
     parameters: Parameters = None,
     values: Values = None,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: AsJson = False,
 ) -> None:
     """Write a matrix that is positive semidefinite exactly on a cone, or on its dual."""
@@ -42,7 +42,7 @@ def lmi(
         raise hc.InputError("a lifted LMI has no normal form; give --shadow or --normal-form, not both")
     from homcone.cli._source import Source, cone_of, names
 
-    result = cone_of(Source(cone, kind, variables, parameters, values))
+    result = cone_of(Source(cone, kind, variables, parameters, values, budget))
     if dual:
         result = result.dual(pairing)
     if rename:

@@ -8,8 +8,10 @@ from typing import Annotated, Any
 import typer
 
 import homcone as hc
+from homcone.algebra._disguise.budget import DEFAULT_BUDGET
 from homcone.cli._common import (
     AsJson,
+    Budget,
     ConeArgument,
     Kind,
     Parameters,
@@ -39,6 +41,7 @@ def siegel(
     variables: Variables = None,
     parameters: Parameters = None,
     values: Values = None,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: AsJson = False,
 ) -> None:
     """Print the forms that build a cone from the ray, or verify a form and extend the cone by it.
@@ -50,10 +53,10 @@ def siegel(
     if form is None:
         if output:
             raise hc.InputError("--output writes the cone that a form extends; give --form too")
-        steps = cone_of(Source(cone, kind, variables, parameters, values)).siegel_steps()
+        steps = cone_of(Source(cone, kind, variables, parameters, values, budget)).siegel_steps()
         show_json(steps.to_dict()) if as_json else _print([steps], format)
         return
-    bilinear = form_of(Source(cone, kind, variables, parameters, values), form)
+    bilinear = form_of(Source(cone, kind, variables, parameters, values, budget), form)
     report = bilinear.verify()
     extended = hc.siegel_cone(bilinear) if report.holds else None
     if extended is not None and output:

@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 import sympy
 
 import homcone as hc
+from homcone.algebra._disguise.budget import DEFAULT_BUDGET
 from homcone.algebra._symbols import natural_order
+from homcone.cli._common import progress
 from homcone.formats import _io
 from homcone.formats._files import MAX_FILE_BYTES, read_bytes
 from homcone.formats._io import naming
@@ -56,6 +58,12 @@ def from_catalog(spec: str) -> hc.Cone:
     """The cone that ``name:argument,argument`` stands for."""
     name, _, rest = spec.partition(":")
     name = name.lower().replace("-", "_")
+    if name == "class" and (match := re.fullmatch(r"([0-9]{1,9})[,:]([0-9]{1,9})", rest)):
+        with naming(spec):
+            cones = hc.classify(int(match[1]))
+            if not 1 <= int(match[2]) <= len(cones):
+                raise hc.InputError(f"that dimension has {len(cones)} classes; see 'homcone catalog --dim'")
+        return cones[int(match[2]) - 1]
     if name not in hc.catalog.__all__:
         close = difflib.get_close_matches(name, hc.catalog.__all__, n=1)
         hint = f"did you mean {usage(close[0])}?" if close and "." not in name else "see 'homcone catalog'"
@@ -95,7 +103,8 @@ def pattern_of(source: str, kind: str | None) -> Any:
         pattern = hc.graphs.Pattern(item)
     if isinstance(item, sympy.MatrixBase):
         # People count the rows of what they typed from 1.
-        return hc.graphs.Pattern.from_indices(*pattern.to_scipy().nonzero(), range(1, len(pattern) + 1))
+        rows, columns = pattern.to_scipy().nonzero()
+        return hc.graphs.Pattern.from_indices(rows, columns, range(1, len(pattern) + 1))
     return pattern
 
 
@@ -128,29 +137,25 @@ def _check_names(items: list[Any], parameters: list[str], values: Values) -> Non
     known = {str(s) for item in items for s in getattr(item, "free_symbols", getattr(item, "parameters", ()))}
     for name in (*parameters, *map(str, values)):
         if name not in known:
-            raise hc.InputError(
-                f"{name} is not a parameter: it does not occur in the input; check its spelling"
-            )
+            raise hc.InputError(f"{name} is not a parameter: it does not occur in the input; check its spelling")
 
 
-def _verify(
-    source: str, item: Any, variables: str | None, parameters: list[str], values: Values
-) -> hc.Report:
-    with naming(_place(source)):
+def _verify(source: Source, item: Any, parameters: list[str], values: Values) -> hc.Report:
+    variables, budget = source.variables, source.budget
+    with naming(_place(source.name)):
         if isinstance(item, sympy.MatrixBase):
             matrix, remaining = _prepared(item, parameters, values)
             # A value may make a variable vanish, which must not go unnoticed.
             constants = {*map(str, (*getattr(item, "parameters", ()), *values)), *parameters}
             natural = natural_order(symbol for symbol in item.free_symbols if symbol.name not in constants)
             order = names([variables]) if variables else getattr(item, "variables", None) or natural
-            return hc.verify(matrix, order, remaining)
+            with progress() as show:
+                return hc.verify(matrix, order, remaining, budget=budget, progress=show)
         if variables:
             raise hc.InputError("this input has its own order of variables; leave --variables out")
         if not isinstance(item, hc.Cone):
             return hc.verify(item)
-        own = {
-            p.name: values[sympy.Symbol(p.name)] for p in item.parameters if sympy.Symbol(p.name) in values
-        }
+        own = {p.name: values[sympy.Symbol(p.name)] for p in item.parameters if sympy.Symbol(p.name) in values}
         return hc.verify(item.subs(own) if own else item)
 
 
@@ -172,13 +177,15 @@ class Source(NamedTuple):
     variables: str | None
     parameters: list[str] | None
     assignments: list[str] | None
+    budget: float = DEFAULT_BUDGET
 
 
-def report_on(source: Source) -> hc.Report:
-    item = load(source.name, source.kind)
+def report_on(source: Source, item: Any = None) -> hc.Report:
+    """The verification of ``source``, whose ``item`` may have been loaded already."""
+    item = load(source.name, source.kind) if item is None else item
     declared, values = names(source.parameters or []), _values(source.assignments or [])
     _check_names([item], declared, values)
-    return _verify(source.name, item, source.variables, declared, values)
+    return _verify(source, item, declared, values)
 
 
 def cone_of(source: Source) -> hc.Cone:
@@ -187,7 +194,7 @@ def cone_of(source: Source) -> hc.Cone:
 
 def form_of(options: Source, path: str) -> hc.BilinearForm:
     """The form in the file ``path`` on the cone ``source``. Parameters and their values apply to both."""
-    source, kind, variables, parameters, assignments = options
+    source, kind, _, parameters, assignments, _ = options
     if source == path == "-":
         raise hc.InputError("the cone and the form cannot both come from standard input")
     item, quadratic = load(source, kind), load(path) if path == "-" else hc.read(path)
@@ -195,7 +202,7 @@ def form_of(options: Source, path: str) -> hc.BilinearForm:
         raise hc.InputError(f"{_place(path)}: a form must be a matrix or a row of entries")
     declared, values = names(parameters or []), _values(assignments or [])
     _check_names([item, quadratic], declared, values)
-    cone = _verified(source, _verify(source, item, variables, declared, values))
+    cone = _verified(source, _verify(options, item, declared, values))
     with naming(_place(path)):
         matrix, remaining = _prepared(quadratic, declared, values)
         return hc.BilinearForm(cone, matrix, getattr(quadratic, "variables", None) or None, remaining)

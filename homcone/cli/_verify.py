@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import homcone as hc
+from homcone.algebra._disguise.budget import DEFAULT_BUDGET
 from homcone.cli._common import (
     AsJson,
+    Budget,
     ConeArgument,
     Kind,
     Parameters,
@@ -37,6 +39,7 @@ def verify(
     html: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a page with the verdict, witness, LMIs and pictures.")
     ] = None,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: AsJson = False,
 ) -> None:
     """Decide whether a cone is homogeneous.
@@ -45,7 +48,7 @@ def verify(
     """
     from homcone.cli._source import Source, report_on
 
-    source = Source(cone, kind, variables, parameters, values)
+    source = Source(cone, kind, variables, parameters, values, budget)
     report = report_on(source) if html is None else _report_with_page(source, html)
     if save and report.cone is not None:
         hc.write(report.cone, save, "json")
@@ -66,9 +69,7 @@ def _report_with_page(source: Source, path: str) -> hc.Report:
     from homcone.viz._page import page
 
     item = _source.load(source.name, source.kind)
-    declared, values = _source.names(source.parameters or []), _source._values(source.assignments or [])
-    _source._check_names([item], declared, values)
-    report = _source._verify(source.name, item, source.variables, declared, values)
+    report = _source.report_on(source, item)
     pattern = item if report.matrix is None and is_graph(item) else None
     title = os.path.basename(source.name) if os.path.lexists(source.name) else _source._place(source.name)
     write_file(path, page(report, title, pattern))

@@ -70,9 +70,7 @@ def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byt
                 return data
     except (OSError, ValueError) as error:
         raise _refusal("read", path, error) from None
-    raise InputError(
-        f"cannot read {_shown(path)}: it is larger than the limit of {_size(limit)}; check the path"
-    )
+    raise InputError(f"cannot read {_shown(path)}: it is larger than the limit of {_size(limit)}; check the path")
 
 
 def unpack(data: bytes, limit: int = MAX_FILE_BYTES) -> bytes:

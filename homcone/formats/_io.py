@@ -86,15 +86,11 @@ def _saved_cone(text: str) -> Any:
     from homcone.algebra._cone import Cone
 
     if len(text) > _MAX_JSON_CHARACTERS:
-        raise InputError(
-            f"the JSON is longer than the limit of {_MAX_JSON_CHARACTERS:,} characters; check it"
-        )
+        raise InputError(f"the JSON is longer than the limit of {_MAX_JSON_CHARACTERS:,} characters; check it")
     try:
         data = json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"line {error.lineno}, column {error.colno}: the JSON is damaged: {error.msg}"
-        ) from None
+        raise InputError(f"line {error.lineno}, column {error.colno}: the JSON is damaged: {error.msg}") from None
     except (ValueError, RecursionError):
         raise InputError("the JSON is nested too deeply or holds too long a number") from None
     return Cone._made(_saved.decode(data))
@@ -102,9 +98,7 @@ def _saved_cone(text: str) -> Any:
 
 def _checked(path: Any) -> str | os.PathLike[str]:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"expected the path of a file, not a {type(path).__name__}; loads and dumps handle text"
-        )
+        raise InputError(f"expected the path of a file, not a {type(path).__name__}; loads and dumps handle text")
     return path
 
 

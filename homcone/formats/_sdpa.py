@@ -147,9 +147,7 @@ def format_sdpa(lmi: LMI, objective: Sequence[Any] | None = None) -> str:
     symbols = lmi.variables + lmi.lifted
     given = [0] * len(lmi.variables) if objective is None else list(objective)
     if len(given) != len(lmi.variables):
-        raise InputError(
-            f"the objective has {len(given)} entries, but there are {len(lmi.variables)} variables"
-        )
+        raise InputError(f"the objective has {len(given)} entries, but there are {len(lmi.variables)} variables")
     costs = [exact(value, f"entry {k + 1} of the objective") for k, value in enumerate(given)]
     require_numbers({symbol for cost in costs for symbol in cost.free_symbols}, "the objective")
 

@@ -23,9 +23,7 @@ def metis() -> Any:
 
 
 @Loop
-def elimination_tree(
-    indptr: np.ndarray, indices: np.ndarray, order: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def elimination_tree(indptr: np.ndarray, indices: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The parent and the subtree size of each vertex, by Liu's method with path compression."""
     n = len(order)
     parent, top, size = np.full(n, -1), np.full(n, -1), np.ones(n, np.int64)

@@ -96,11 +96,7 @@ def _redissect(pattern: Pattern, attempts: int, random: np.random.Generator) -> 
     while pending:
         start, stop, tries = pending.pop()
         part = adjacency[order[start:stop]][:, order[start:stop]]
-        if (
-            tries
-            and tree(part.indptr, part.indices, np.arange(stop - start))[1].sum()
-            == stop - start + part.nnz // 2
-        ):
+        if tries and tree(part.indptr, part.indices, np.arange(stop - start))[1].sum() == stop - start + part.nnz // 2:
             continue
         candidates = [
             np.arange(stop - start),
@@ -115,7 +111,7 @@ def _redissect(pattern: Pattern, attempts: int, random: np.random.Generator) -> 
         below = forest._starts[-2] if tries and forest._size[-1] == len(forest) else len(forest)
         while below:
             size = int(forest._size[below - 1])
-            if size >= _SMALLEST_DISSECTED:
+            if size >= min(_SMALLEST_DISSECTED, max(4, len(order) // 8)):
                 pending.append((start + below - size, start + below, attempts))
             below -= size
     return order

@@ -36,9 +36,7 @@ def generator(seed: Any) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
-        raise InputError(
-            f"the seed must be a nonnegative integer or a NumPy generator, not {seed!r}"
-        ) from None
+        raise InputError(f"the seed must be a nonnegative integer or a NumPy generator, not {seed!r}") from None
 
 
 def disjoint_union(*graphs: Any) -> EliminationForest:
@@ -55,9 +53,7 @@ def disjoint_union(*graphs: Any) -> EliminationForest:
         parents.append(np.where(forest._parent < 0, -1, forest._parent + shift))
         shift += len(forest)
     labels = tuple(label for forest in forests for label in forest.labels)
-    return EliminationForest._of(
-        np.concatenate(parents), labels if len(set(labels)) == shift else range(shift)
-    )
+    return EliminationForest._of(np.concatenate(parents), labels if len(set(labels)) == shift else range(shift))
 
 
 def add_universal_vertex(graph: Any, label: Hashable = None) -> EliminationForest:

@@ -50,27 +50,19 @@ def _read_parents(parent: Any) -> tuple[np.ndarray, Labels]:
         index = {label: i for i, label in enumerate(parent)}
         for label, above in parent.items():
             if above is not None and (not isinstance(above, Hashable) or above not in index):
-                raise InputError(
-                    f"the parent {above!r} of {label!r} is no vertex; a root has the parent None"
-                )
-        return np.array([-1 if above is None else index[above] for above in parent.values()], int), tuple(
-            index
-        )
+                raise InputError(f"the parent {above!r} of {label!r} is no vertex; a root has the parent None")
+        return np.array([-1 if above is None else index[above] for above in parent.values()], int), tuple(index)
     if not isinstance(parent, np.ndarray) and isinstance(parent, list | tuple | range):
         values = [-1 if above is None else above for above in parent]
         parent = (
             np.array(values, int)
-            if all(isinstance(v, numbers.Integral) and abs(v) < 2**62 for v in values)
+            if all(isinstance(v, numbers.Integral) and abs(int(v)) < 2**62 for v in values)
             else None
         )
     if not isinstance(parent, np.ndarray) or parent.ndim != 1 or parent.dtype.kind not in "iu":
-        raise InputError(
-            "parents must be a dict, or a list of each vertex's parent: an index, or -1 for a root"
-        )
+        raise InputError("parents must be a dict, or a list of each vertex's parent: an index, or -1 for a root")
     if (wrong := np.flatnonzero((parent < -1) | (parent >= len(parent)))).size:
-        raise InputError(
-            f"the parent {parent[wrong[0]]} of vertex {wrong[0]} is no vertex; they count from 0"
-        )
+        raise InputError(f"the parent {parent[wrong[0]]} of vertex {wrong[0]} is no vertex; they count from 0")
     return parent.astype(np.int64), range(len(parent))
 
 

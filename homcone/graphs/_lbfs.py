@@ -61,9 +61,7 @@ def lbfs_trace(graph: Any) -> LbfsTrace:
     """
     graph = Pattern(graph)
     if len(graph) > _MAX_VERTICES:
-        raise InputError(
-            f"a trace is limited to {_MAX_VERTICES:,} vertices, and the graph has {len(graph):,}"
-        )
+        raise InputError(f"a trace is limited to {_MAX_VERTICES:,} vertices, and the graph has {len(graph):,}")
     labels, indptr = graph.labels, graph._indptr
     partition = [np.argsort(np.diff(indptr), kind="stable").tolist()] if len(graph) else []
     parent = {label: label for label in labels}

@@ -57,7 +57,7 @@ def _maximum_cardinality_search(indptr: np.ndarray, indices: np.ndarray) -> np.n
                     weight[w] += 1
                     vertex[cells], below[cells], top[weight[w]] = w, top[weight[w]], cells
                     cells += 1
-                    heaviest = max(heaviest, weight[w])
+                    heaviest = max(heaviest, int(weight[w]))
     return place
 
 

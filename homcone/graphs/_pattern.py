@@ -74,9 +74,7 @@ def _from_edges(edges: Iterable[Any]) -> tuple[Any, Any, Labels]:
     for k, edge in enumerate(edges):
         pair = tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes) else ()
         if len(pair) != 2 or not all(isinstance(label, Hashable) for label in pair):
-            raise InputError(
-                f"edge {k + 1}, {edge!r}, is not a pair of vertices; give a matrix as a NumPy array"
-            )
+            raise InputError(f"edge {k + 1}, {edge!r}, is not a pair of vertices; give a matrix as a NumPy array")
         ends += [index.setdefault(label, len(index)) for label in pair]
     found, array = list(index), np.array(ends, dtype=np.int64)
     if all(isinstance(label, numbers.Integral) for label in found):
@@ -92,9 +90,7 @@ def _from_dense(source: Any) -> Any:
         return sparse.coo_array((np.ones(len(rows)), (rows, columns)), shape=source.shape)
     array = np.asarray(source)
     if array.ndim != 2 or array.dtype.kind not in "biufc":
-        raise InputError(
-            f"a pattern must be a square matrix of numbers, not {array.dtype} of shape {array.shape}"
-        )
+        raise InputError(f"a pattern must be a square matrix of numbers, not {array.dtype} of shape {array.shape}")
     if array.shape[0] != array.shape[1] == 2:
         raise InputError(f"an array of shape {array.shape} is no square matrix; for edges, pass its tolist()")
     return sparse.coo_array(array != 0)
@@ -124,12 +120,8 @@ class Pattern:
         elif _is_networkx(source):
             index = {label: i for i, label in enumerate(source)}
             neighbours = [near for _, near in source.adjacency()]
-            rows = np.repeat(
-                [index[label] for label, _ in source.adjacency()], np.fromiter(map(len, neighbours), int)
-            )
-            self._set(
-                rows, np.fromiter(map(index.__getitem__, chain.from_iterable(neighbours)), int), list(index)
-            )
+            rows = np.repeat([index[label] for label, _ in source.adjacency()], np.fromiter(map(len, neighbours), int))
+            self._set(rows, np.fromiter(map(index.__getitem__, chain.from_iterable(neighbours)), int), list(index))
         elif sparse.issparse(source) or hasattr(source, "shape"):
             matrix = square_csr(source if sparse.issparse(source) else _from_dense(source))
             self._symmetrize(matrix.indptr, matrix.indices, range(matrix.shape[0]))
@@ -149,11 +141,7 @@ class Pattern:
         size = len(labels)
         rows, columns = (np.asarray(ends, dtype=None if len(ends) else int) for ends in (rows, columns))
         for ends in (rows, columns):
-            if (
-                ends.shape != (len(rows),)
-                or ends.dtype.kind not in "iu"
-                or np.any((ends < 0) | (ends >= size))
-            ):
+            if ends.shape != (len(rows),) or ends.dtype.kind not in "iu" or np.any((ends < 0) | (ends >= size)):
                 raise InputError(f"rows and columns must be equally many integers from 0 to {size - 1}")
         if not isinstance(labels, range) and len(set(labels)) != size:
             raise InputError("two vertices have the same label")
@@ -183,6 +171,7 @@ class Pattern:
 
     @property
     def edge_count(self) -> int:
+        """The number of edges."""
         return len(self._indices) // 2
 
     @property
@@ -199,9 +188,7 @@ class Pattern:
         """Each edge once, as a pair of labels."""
         rows = self._rows()
         upper = rows < self._indices
-        return list(
-            zip(*(labelled(self._labels, ends[upper]) for ends in (rows, self._indices)), strict=True)
-        )
+        return list(zip(*(labelled(self._labels, ends[upper]) for ends in (rows, self._indices)), strict=True))
 
     def to_scipy(self) -> Any:
         """The symmetric adjacency matrix, with a zero diagonal, in the order of ``labels``."""
@@ -219,9 +206,7 @@ class Pattern:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Pattern):
             return NotImplemented
-        same_edges = np.array_equal(self._indptr, other._indptr) and np.array_equal(
-            self._indices, other._indices
-        )
+        same_edges = np.array_equal(self._indptr, other._indptr) and np.array_equal(self._indices, other._indices)
         return same_edges and list(self._labels) == list(other._labels)
 
     def __hash__(self) -> int:

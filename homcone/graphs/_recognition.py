@@ -26,7 +26,7 @@ class Obstruction(tuple[Any, Any, Any, Any]):
     kind: str
 
     def __new__(cls, vertices: Iterable[Any], kind: str = "P4") -> Obstruction:
-        obstruction = super().__new__(cls, vertices)  # type: ignore[arg-type]
+        obstruction = super().__new__(cls, vertices)
         obstruction.kind = kind
         return obstruction
 
@@ -39,9 +39,7 @@ class ObstructionError(VerificationError):
     """A pattern is not homogeneous chordal, as ``obstruction`` shows."""
 
     def __init__(self, obstruction: Obstruction) -> None:
-        super().__init__(
-            f"the pattern is not homogeneous chordal: {obstruction}; homogeneous_extension extends it"
-        )
+        super().__init__(f"the pattern is not homogeneous chordal: {obstruction}; homogeneous_extension extends it")
         self.obstruction = obstruction
 
     def __reduce__(self) -> tuple[Any, ...]:

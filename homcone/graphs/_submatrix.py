@@ -65,8 +65,6 @@ def homogeneous_submatrix(graph: Any, seed: Any = 0) -> EliminationForest:
     work = len(graph) + int(degree @ degree)
     tries = min(max(_WORK // work, 1), _MAX_TRIES)
     orders = (np.argsort(degree + (1 + k % 3) * random.random(len(graph))) for k in range(tries))
-    kept = np.flatnonzero(
-        max((_grow(work * tries // 4)(graph._indptr, graph._indices, o) for o in orders), key=np.sum)
-    )
+    kept = np.flatnonzero(max((_grow(work * tries // 4)(graph._indptr, graph._indices, o) for o in orders), key=np.sum))
     forest = elimination_forest(graph.to_scipy()[kept][:, kept])
     return EliminationForest._of(forest._parent, tuple(labelled(graph.labels, kept)))

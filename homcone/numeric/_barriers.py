@@ -44,10 +44,12 @@ class Barrier:
 
     @cached_property
     def value(self) -> Any:
+        """The value."""
         return self._shaped(self._values())
 
     @cached_property
     def gradient(self) -> np.ndarray:
+        """The gradient."""
         gradient = self._space.projected_inverse(self._element.m, -1)
         return self._shaped(self._space.store(gradient, True))
 
@@ -58,10 +60,12 @@ class Barrier:
 
     @property
     def hessian(self) -> Operator:
+        """The Hessian, as an operator."""
         return hessian(self._single)
 
     @property
     def inverse_hessian(self) -> Operator:
+        """Its inverse."""
         return self.hessian.inv()
 
     @property

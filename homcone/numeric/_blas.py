@@ -106,9 +106,7 @@ def _routine(library: str, name: str) -> Any:
     return call
 
 
-_gemm, _syrk, _syr2k, _trsm, _trmm = (
-    _routine("blas", f"d{n}") for n in ("gemm", "syrk", "syr2k", "trsm", "trmm")
-)
+_gemm, _syrk, _syr2k, _trsm, _trmm = (_routine("blas", f"d{n}") for n in ("gemm", "syrk", "syr2k", "trsm", "trmm"))
 _potrf, _trtri = (_routine("lapack", name) for name in ("dpotrf", "dtrtri"))
 
 

@@ -36,9 +36,7 @@ def to_float(field: Field) -> Callable[[Scalar], float]:
             expr = field.expr(value)
             known[value] = float(expr if expr.is_Rational else expr.evalf(30))
             if not 1e-300 < abs(known[value]) < 1e300:
-                raise InputError(
-                    f"the cone holds the number {expr.evalf(3)}, which floats cannot; rescale it"
-                )
+                raise InputError(f"the cone holds the number {expr.evalf(3)}, which floats cannot; rescale it")
         return known[value]
 
     return convert
@@ -112,17 +110,13 @@ class _ModelAtom:
     def sizes(self, dual: bool) -> np.ndarray:
         if not dual:
             return np.array(self.model.realization.sizes)
-        return np.array(
-            (self.model.dual_typed or Realization.smallest(self.model.algebra.dual())).sizes[::-1]
-        )
+        return np.array((self.model.dual_typed or Realization.smallest(self.model.algebra.dual())).sizes[::-1])
 
     def label(self, index: int) -> Any:
         return self.model.linear_form(self.model.forward[self.model.algebra.diagonal[index]])
 
     def maps(self) -> tuple[Any, Any]:
-        forward, backward = (
-            float_matrix(rows, self.model.field) for rows in (self.model.forward, self.model.backward)
-        )
+        forward, backward = (float_matrix(rows, self.model.field) for rows in (self.model.forward, self.model.backward))
         return sparse.diags_array(self.lengths) @ forward, backward @ sparse.diags_array(1 / self.lengths)
 
 
@@ -156,9 +150,7 @@ class _Piece:
 
     def explicit_maps(self) -> tuple[Any, Any]:
         return (
-            (sparse.eye_array(self.dim, format="csr"),) * 2
-            if self.forward is None
-            else (self.forward, self.backward)
+            (sparse.eye_array(self.dim, format="csr"),) * 2 if self.forward is None else (self.forward, self.backward)
         )
 
     def dual(self, pairing: str) -> _Piece:
@@ -188,12 +180,8 @@ def _flatten(recipe: Recipe, known: dict[int, _Piece]) -> _Piece:
         piece = _Piece(tuple(atom for part in parts for atom in part.atoms), None, None)
         if any(part.forward is not None for part in parts):
             distinct = {id(part): part for part in parts}
-            maps = {
-                key: [matrix.tocoo() for matrix in part.explicit_maps()] for key, part in distinct.items()
-            }
-            forward, backward = (
-                sparse.block_diag([maps[id(part)][k] for part in parts], "csr") for k in (0, 1)
-            )
+            maps = {key: [matrix.tocoo() for matrix in part.explicit_maps()] for key, part in distinct.items()}
+            forward, backward = (sparse.block_diag([maps[id(part)][k] for part in parts], "csr") for k in (0, 1))
             piece = replace(piece, forward=forward, backward=backward)
         if any(part.inherited_trace is not None for part in parts):
             piece = replace(piece, inherited_trace=np.concatenate([part.trace_weights() for part in parts]))
@@ -212,9 +200,7 @@ def _engine(atoms: Sequence[Any]) -> Engine:
     if isinstance(atoms[0], _ForestAtom):
         return PanelEngine([(atom.recipe.forest, atom.recipe.shared) for atom in atoms])
     ranks, dims = (np.cumsum([0, *(getattr(atom, name) for atom in atoms)]) for name in ("rank", "dim"))
-    row, column = np.concatenate(
-        [atom._positions + shift for atom, shift in zip(atoms, ranks, strict=False)], axis=1
-    )
+    row, column = np.concatenate([atom._positions + shift for atom, shift in zip(atoms, ranks, strict=False)], axis=1)
     terms = np.concatenate([atom.terms + shift for atom, shift in zip(atoms, dims, strict=False)])
     return ConstantsEngine(row, column, terms, np.concatenate([atom.values for atom in atoms]))
 
@@ -234,7 +220,7 @@ class _Permutation:
 
 
 class Bridge:
-    """``forward`` takes the variables to the coordinates of ``engine``, and ``backward`` back; ``None`` is the identity."""
+    """``forward`` takes variables to coordinates of ``engine``, and ``backward`` back; ``None`` is the identity."""
 
     def __init__(self, recipe: Recipe) -> None:
         piece = _flatten(recipe, {})
@@ -254,11 +240,7 @@ class Bridge:
             moved = np.concatenate([np.arange(starts[k], starts[k + 1]) for k in self._order])
             forward, backward = piece.explicit_maps()
             self.forward, self.backward = forward.tocsr()[moved], backward.tocsc()[:, moved].tocsr()
-        if (
-            self.forward is not None
-            and self.forward.nnz == self.engine.dim
-            and np.all(self.forward.data == 1)
-        ):
+        if self.forward is not None and self.forward.nnz == self.engine.dim and np.all(self.forward.data == 1):
             self.forward = _Permutation(self.forward.tocsr().indices, self.backward.tocsr().indices)
             self.backward = self.forward.T
             if np.all(np.diff(self.forward.order) > 0):
@@ -274,6 +256,4 @@ class Bridge:
         index = int(np.flatnonzero(self.engine.diagonal == offset)[0])
         starts = np.cumsum([0, *(atom.rank for atom, _ in self._atoms)])
         k = int(np.searchsorted(starts, index, "right")) - 1
-        return self._order[k] if len(self._atoms) > 1 else None, self._atoms[k][0].label(
-            index - int(starts[k])
-        )
+        return self._order[k] if len(self._atoms) > 1 else None, self._atoms[k][0].label(index - int(starts[k]))

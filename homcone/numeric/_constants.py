@@ -79,9 +79,7 @@ class ConstantsEngine(Engine):
         }
         _contract(*roles[kind], self._values, len(out), rows(a), rows(b), rows(out))
 
-    def _elimination(
-        self, key: np.ndarray, pivots: np.ndarray, a: np.ndarray, b: np.ndarray
-    ) -> tuple[np.ndarray, ...]:
+    def _elimination(self, key: np.ndarray, pivots: np.ndarray, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, ...]:
         off = self._row != self._column
         starts, terms = _grouped(key[b], off[b], len(pivots))
         return (
@@ -100,9 +98,7 @@ class ConstantsEngine(Engine):
 
     @cached_property
     def _dual(self) -> tuple[np.ndarray, ...]:
-        return self._elimination(
-            len(self.diagonal) - 1 - self._row, self.diagonal[::-1].copy(), self._b, self._a
-        )
+        return self._elimination(len(self.diagonal) - 1 - self._row, self.diagonal[::-1].copy(), self._b, self._a)
 
     @cached_property
     def _substitution(self) -> tuple[np.ndarray, ...]:

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import cast
 
 import numpy as np
 
 __all__ = ["INNER", "MULTIPLY", "OUTER", "Engine", "Mirror", "Sum", "rows"]
 
 # NumPy's integers, since Numba would compile a function again for each of Python's.
-MULTIPLY, OUTER, INNER = np.arange(3)
+MULTIPLY, OUTER, INNER = cast(list[int], np.arange(3))
 
 
 def rows(array: np.ndarray) -> tuple[int, int]:

@@ -90,28 +90,20 @@ class Kernels:
     array([-0.5,  1. , -2. ,  2. , -1. ])
     """
 
-    def __init__(
-        self, cone: Cone, barrier: str = "optimal", parameters: Mapping[Any, Any] | None = None
-    ) -> None:
+    def __init__(self, cone: Cone, barrier: str = "optimal", parameters: Mapping[Any, Any] | None = None) -> None:
         if not isinstance(cone, Cone):
-            raise InputError(
-                f"expected a Cone, not a {type(cone).__name__}; see Cone.from_matrix and from_graph"
-            )
+            raise InputError(f"expected a Cone, not a {type(cone).__name__}; see Cone.from_matrix and from_graph")
         if barrier not in ("optimal", "logdet"):
             raise InputError(f"the barrier must be 'optimal' or 'logdet', not {barrier!r}")
         self.cone = cone if parameters is None else cone.subs(parameters)
         if self.cone.parameters:
-            raise InputError(
-                f"the cone depends on {listing(self.cone.parameters)}; give values in parameters"
-            )
+            raise InputError(f"the cone depends on {listing(self.cone.parameters)}; give values in parameters")
         self._barrier, bridge = barrier, Bridge(self.cone._recipe)
         self._space = Space(bridge, bridge.sizes if barrier == "logdet" else np.ones(cone.rank))
 
     @cached_property
     def _logdet(self) -> Space:
-        return (
-            self._space if self._barrier == "logdet" else Space(self._space.bridge, self._space.bridge.sizes)
-        )
+        return self._space if self._barrier == "logdet" else Space(self._space.bridge, self._space.bridge.sizes)
 
     @cached_property
     def _layout(self) -> Matrices:
@@ -171,9 +163,7 @@ class Kernels:
     def automorphism(self, source: Any, target: Any) -> Automorphism:
         """The triangular automorphism L with ``L @ source == target``."""
         first, second = self._factor(source, "the source"), self._factor(target, "the target")
-        return Automorphism(
-            Element(self._space, self._space.product(MULTIPLY, second.l, first.m)), self._matrices
-        )
+        return Automorphism(Element(self._space, self._space.product(MULTIPLY, second.l, first.m)), self._matrices)
 
     def barrier(self, x: Any) -> Barrier:
         """The barrier at x, or at each of its columns."""
@@ -190,9 +180,7 @@ class Kernels:
     def completion(self, s: Any) -> Completion:
         """The maximum-determinant completion of s, which undoes :meth:`projected_inverse`."""
         m = self._dual_factor(s, "s", space=self._logdet).m
-        return Completion(
-            DualBarrier(Element(self._logdet, self._logdet.inverse(m), m), self._matrices, None)
-        )
+        return Completion(DualBarrier(Element(self._logdet, self._logdet.inverse(m), m), self._matrices, None))
 
     # The interior and its boundary
 
@@ -228,9 +216,7 @@ class Kernels:
         l = random.normal(size=(shape[0], len(rows))) * (0.5 * group.mask / sum(lengths))
         l[:, space.diagonal] = 1
         spread = random.permuted(np.broadcast_to(np.linspace(-0.25, 0.25, shape[1]), shape), axis=1)
-        l *= (_positive(condition, "the condition", 1) ** spread * random.uniform(0.9, 1.1, shape))[
-            :, columns
-        ]
+        l *= (_positive(condition, "the condition", 1) ** spread * random.uniform(0.9, 1.1, shape))[:, columns]
         point = group.square(l)
         result = space.store(space.scale_diagonal(2 * point, 0.5) if dual else point, dual)
         return result[:, 0] if count is None else result

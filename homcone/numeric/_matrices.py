@@ -36,14 +36,11 @@ class Matrices(NamedTuple):
         if isinstance(recipe, Renamed):
             return Matrices.of(recipe.inner)
         if isinstance(recipe, Product):
-            known = {
-                key: Matrices.of(part) for key, part in {id(part): part for part in recipe.parts}.items()
-            }
+            known = {key: Matrices.of(part) for key, part in {id(part): part for part in recipe.parts}.items()}
             parts = [known[id(part)] for part in recipe.parts]
             shifts = np.cumsum([0, *(part.order for part in parts)])
             rows, columns = (
-                np.concatenate([p[k] + shift for p, shift in zip(parts, shifts, strict=False)])
-                for k in (1, 2)
+                np.concatenate([p[k] + shift for p, shift in zip(parts, shifts, strict=False)]) for k in (1, 2)
             )
             spread, gather = (sparse.block_diag([part[k] for part in parts], "csr") for k in (3, 4))
             return Matrices(int(shifts[-1]), rows, columns, spread, gather)
@@ -102,9 +99,7 @@ def _of_forest(recipe: Forest) -> Matrices:
     forest, shared = recipe.forest, recipe.shared
     rows, columns, _ = recipe.entries()
     lower = forest._position[rows] >= forest._position[columns]
-    rows, columns = (
-        np.append(np.arange(shared), np.where(lower, a, b)) for a, b in ((rows, columns), (columns, rows))
-    )
+    rows, columns = (np.append(np.arange(shared), np.where(lower, a, b)) for a, b in ((rows, columns), (columns, rows)))
     variables = np.append(np.zeros(shared, int), np.arange(bool(shared), recipe.summary.dim))
     spread = sparse.csr_array((np.ones(len(rows)), variables, np.arange(len(rows) + 1)))
     return Matrices(

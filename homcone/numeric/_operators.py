@@ -81,14 +81,8 @@ class Operator(LinearOperator):
     def dot(self, other: Any) -> Any:
         if isinstance(other, Operator) and other.shape == self.shape:
             a, b = self._actions, other._actions
-            return Operator(
-                self._space, (_then(b[0], a[0]), _then(a[1], b[1]), _then(a[2], b[2]), _then(b[3], a[3]))
-            )
-        return (
-            super().dot(other)
-            if isinstance(other, LinearOperator) or isinstance(other, numbers.Number)
-            else self._matmat(other)
-        )
+            return Operator(self._space, (_then(b[0], a[0]), _then(a[1], b[1]), _then(a[2], b[2]), _then(b[3], a[3])))
+        return super().dot(other) if isinstance(other, LinearOperator | numbers.Number) else self._matmat(other)
 
     def __matmul__(self, other: Any) -> Any:
         if isinstance(other, numbers.Number):

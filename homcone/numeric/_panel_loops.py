@@ -96,9 +96,7 @@ def _clear_padding(tables: Any, z: Any) -> None:
 
 
 @fast
-def _block_product(
-    kind: int, tables: Any, top: int, end: int, stop: int, scale: float, a: Any, b: Any, c: Any
-) -> None:
+def _block_product(kind: int, tables: Any, top: int, end: int, stop: int, scale: float, a: Any, b: Any, c: Any) -> None:
     """The part of C += scale op(A) op(B) that joins a block J to each segment I before column ``stop``.
 
     With X the columns I of J, Y the columns of J at and below I, and Z the rows I, the three kinds are
@@ -124,9 +122,7 @@ def _block_product(
                 gemm(_YES, _NO, count, width, height, scale, X, ld, Y, ld, own, width)
         elif kinds[s] >= LEAVES:
             for r in range(0, height * ld, ld):
-                _leaves_product(
-                    kind, kinds[s] == SHARED, count, scale, at(x, r + start), at(y, r + start), own
-                )
+                _leaves_product(kind, kinds[s] == SHARED, count, scale, at(x, r + start), at(y, r + start), own)
         else:
             for r in range(0, height * ld, ld):
                 _rows_product(kind, offset, first, start, after, scale, at(x, r), at(y, r), z)
@@ -175,9 +171,7 @@ def start_product(kind: int, tables: Any, count: int, left: Any, right: Any, out
 
 
 @fast
-def add_products(
-    kind: int, tables: Any, count: int, left: Any, right: Any, out: Any, started: bool, room: int
-) -> None:
+def add_products(kind: int, tables: Any, count: int, left: Any, right: Any, out: Any, started: bool, room: int) -> None:
     offset, first, _, starts, kinds, alphas, above = tables
     one = OUTER if kind in (SQUARE, SYMMETRIZED) else MULTIPLY if kind == SYMMETRIC_PRODUCT else kind
     twice = 2.0 if kind >= SYMMETRIZED else 1.0
@@ -206,9 +200,7 @@ def add_products(
                     continue
                 stop = top if started and kinds[s] == PANEL else end
                 if kind >= SQUARE and height * height * (end - first[top]) > _BLAS_WORK and height > 1:
-                    _own_product(
-                        kind, height, end - first[top], at(a, own), at(b, own), at(c, own), pointer(room)
-                    )
+                    _own_product(kind, height, end - first[top], at(a, own), at(b, own), at(c, own), pointer(room))
                     stop = top
                 _block_product(one, tables, top, end, stop, 1.0, a, b, c)
                 if kind == SYMMETRIZED:
@@ -273,9 +265,7 @@ def _cholesky_one(tables: Any, l: Any) -> int:
             return v
         l[v] = np.sqrt(l[v])
     for s in range(len(kinds)):
-        failed = (
-            cholesky_trees(offset, first, above, starts[s], starts[s + 1], l) if kinds[s] == TREES else -1
-        )
+        failed = cholesky_trees(offset, first, above, starts[s], starts[s + 1], l) if kinds[s] == TREES else -1
         if failed >= 0:
             return failed
         if kinds[s] in (TREES, SHARED):
@@ -313,9 +303,7 @@ def _complete_one(tables: Any, l: Any, scratch: Any) -> int:
     """For each block [B D] from the last: D = R^T R, B = R^-T B, and the descendants lose their part of B^T B."""
     offset, first, _, starts, kinds, alphas, above = tables
     for s in range(len(kinds) - 1, -1, -1):
-        failed = (
-            complete_trees(offset, first, above, starts[s], starts[s + 1], l) if kinds[s] == TREES else -1
-        )
+        failed = complete_trees(offset, first, above, starts[s], starts[s + 1], l) if kinds[s] == TREES else -1
         if failed >= 0:
             return failed
         if kinds[s] in (TREES, SHARED):

@@ -53,14 +53,9 @@ class PanelEngine(Engine):
         kind[shared] = loops.SHARED
         others = np.concatenate([[0], np.cumsum(kind != loops.ROWS)])
         kind[others[1:] == others[vertex - length + 1]] = loops.TREES
-        parent = (
-            np.concatenate([np.where(f._up < 0, 0, f._up - np.arange(len(f))) for f, _ in forests]) + vertex
-        )
+        parent = np.concatenate([np.where(f._up < 0, 0, f._up - np.arange(len(f))) for f, _ in forests]) + vertex
         above = np.where((parent > vertex) & (kind[parent] == loops.TREES), parent, -1)
-        panel = (
-            supernode
-            + place * -(-size // np.clip(size // _PANELS, _PANEL_ROWS, _TALLEST_PANEL)) // size / size
-        )
+        panel = supernode + place * -(-size // np.clip(size // _PANELS, _PANEL_ROWS, _TALLEST_PANEL)) // size / size
         starts, segment = _runs(np.where(kind == loops.PANEL, panel, -kind - loops.SHARED * tree * shared))
 
         width = np.where(kind == loops.PANEL, length[starts[1:] - 1][segment], length) * ~shared
@@ -95,9 +90,7 @@ class PanelEngine(Engine):
 
     def _add(self, kind: Any, a: np.ndarray, b: np.ndarray, out: np.ndarray, started: bool = False) -> None:
         scratch = np.empty(self._room)
-        loops.add_products(
-            kind, self._tables, len(out), rows(a), rows(b), rows(out), started, scratch.ctypes.data
-        )
+        loops.add_products(kind, self._tables, len(out), rows(a), rows(b), rows(out), started, scratch.ctypes.data)
 
     def set_product(self, kind: int, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
         if kind == OUTER:

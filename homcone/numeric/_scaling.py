@@ -144,6 +144,7 @@ class Scaling:
 
     @cached_property
     def v(self) -> np.ndarray:
+        """The common image of x and s."""
         return self._orthonormal(self._frame.x, 0.5)
 
     @cached_property
@@ -151,9 +152,7 @@ class Scaling:
         """The rank-one update of ``factor`` that also makes -F*'(s) and -F'(x) meet (section 7)."""
         space, (_, x, f, _, _) = self._space, self._frame
         mu = dot(x, f) / space.nu
-        shadow_x = space.square(
-            space.inverse(space.weighted(space.factor(space.as_matrix(f.copy()), "s", True), -0.5))
-        )
+        shadow_x = space.square(space.inverse(space.weighted(space.factor(space.as_matrix(f.copy()), "s", True), -0.5)))
         shadow_s = space.projected_inverse(space.inverse(space.factor(x.copy(), "x")))
         primal, dual = self._orthonormal(x - mu * shadow_x, 0.5), self._orthonormal(f - mu * shadow_s, -0.5)
         gap = dot(primal, dual)

@@ -32,9 +32,7 @@ def _dot_fours(context: Any, count: Any, left: Any, right: Any) -> Any:
         total = cgutils.alloca_once_value(builder, ir.Constant(_FOUR, [0.0] * 4))
         with cgutils.for_range(builder, arguments[0]) as loop:
             a, b = (builder.load(_four(builder, base, loop.index), align=8) for base in arguments[1:])
-            builder.store(
-                builder.fadd(builder.load(total), builder.fmul(a, b, flags=_FLAGS), flags=_FLAGS), total
-            )
+            builder.store(builder.fadd(builder.load(total), builder.fmul(a, b, flags=_FLAGS), flags=_FLAGS), total)
         lanes = [builder.extract_element(builder.load(total), ir.IntType(32)(k)) for k in range(4)]
         return builder.fadd(builder.fadd(lanes[0], lanes[2]), builder.fadd(lanes[1], lanes[3]))
 

@@ -149,7 +149,7 @@ class Space(Group):
 
     def expand(self, coordinates: np.ndarray) -> np.ndarray:
         """Storage from columns of coordinates."""
-        by_rows = np.require(coordinates.reshape(self.dim, -1).T, requirements="CA")
+        by_rows = np.require(coordinates.reshape(self.dim, -1).T, requirements=["C", "A"])
         stored = self._pool.empty(len(by_rows))
         self.engine.expand(by_rows, stored)
         return stored
@@ -181,7 +181,9 @@ class Space(Group):
             column = int(wrong[0]) if len(x) > 1 else None
             which = name if column is None else f"column {column} of {name}"
             where = f"{label}" if factor is None else f"{label} in factor {factor + 1}"
-            message = f"{which} is not in the interior of the {'dual ' * dual}cone: its pivot at {where} is not positive"
+            message = (
+                f"{which} is not in the interior of the {'dual ' * dual}cone: its pivot at {where} is not positive"
+            )
             raise OutsideConeError(message, label, factor, column)
         return x
 

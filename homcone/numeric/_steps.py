@@ -11,9 +11,7 @@ from homcone.numeric._space import Group, dot
 __all__ = ["step_from_identity"]
 
 
-def step_from_identity(
-    group: Group, direction: np.ndarray, tolerance: float, limit: float = math.inf
-) -> float:
+def step_from_identity(group: Group, direction: np.ndarray, tolerance: float, limit: float = math.inf) -> float:
     """The largest t, up to ``limit``, with I + t D in the cone; low by at most the relative ``tolerance``."""
     if not (size := float(np.abs(direction).max())):
         return limit

@@ -43,9 +43,7 @@ def _project(length: int, i: int, above: Any, old: float, new: float, x: Any, ro
 
 
 @inlined
-def _meet(
-    kind: int, length: int, i: int, above: Any, old: float, new: float, x: Any, row: Any, y: Any
-) -> None:
+def _meet(kind: int, length: int, i: int, above: Any, old: float, new: float, x: Any, row: Any, y: Any) -> None:
     if kind == MULTIPLY:
         _spread(length, i, above, new, x, row, y)
     elif kind == OUTER:
@@ -55,9 +53,7 @@ def _meet(
 
 
 @fast
-def _ancestors(
-    kind: int, length: int, i: int, above: Any, old: float, new: float, x: Any, row: Any, y: Any
-) -> None:
+def _ancestors(kind: int, length: int, i: int, above: Any, old: float, new: float, x: Any, row: Any, y: Any) -> None:
     if length == 0:
         _project(np.int64(0), i, above, old, new, x, row, y)
     elif length == 1:

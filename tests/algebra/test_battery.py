@@ -12,7 +12,7 @@ from zoo import coefficients, floats, integers, interior_point, least_eigenvalue
 import homcone as hc
 
 
-@pytest.fixture(params=zoo.NAMES)
+@pytest.fixture(params=zoo.NAMES + zoo.CLASSES)
 def K(request):
     return zoo.cone(request.param)
 
@@ -159,9 +159,10 @@ def test_saving_and_pickling_lose_nothing(K):
             assert copy.dual("trace") == original.dual("trace")
 
 
-@pytest.mark.parametrize("notation", ["text", "latex", "python", "matlab", "mathematica"])
-def test_each_notation_reads_back(K, notation):
-    assert hc.parse_matrix(hc.dumps(K, notation)) == K.lmi().matrix
+def test_each_notation_reads_back(K):
+    lmi = K.lmi()
+    for notation in ("text", "latex", "python", "matlab", "mathematica"):
+        assert hc.parse_matrix(hc.dumps(lmi, notation)) == lmi.matrix
 
 
 def test_factors_make_up_the_cone(K, rng):

@@ -171,9 +171,7 @@ def test_each_axiom_can_fail_alone():
 def test_octonions_are_not_associative():
     table = catalog.hermitian(3, "O").structure.products[2, 1, 0]
     triples = [(2, 1, 0), (3, 1, 0), (3, 2, 0), (3, 2, 1)]
-    structure = hc.Structure(
-        4, {(i, j): 8 for i in range(4) for j in range(i)}, dict.fromkeys(triples, table)
-    )
+    structure = hc.Structure(4, {(i, j): 8 for i in range(4) for j in range(i)}, dict.fromkeys(triples, table))
     report = hc.verify(structure)
     assert report.checks["axiom 1"].holds and report.checks["axiom 2"].holds is False
 

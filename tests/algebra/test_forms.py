@@ -32,9 +32,7 @@ def verdicts(form):
 
 
 def test_example_6_1():
-    U, V = (
-        Matrix([[a, c, 0], [0, 0, e], [b, d, f]]) for a, b, c, d, e, f in (symbols("u_1:7"), symbols("v_1:7"))
-    )
+    U, V = (Matrix([[a, c, 0], [0, 0, e], [b, d, f]]) for a, b, c, d, e, f in (symbols("u_1:7"), symbols("v_1:7")))
     B = hc.BilinearForm.from_bilinear(VINBERG, (U * V.T + V * U.T) / 2, symbols("u_1:7"), symbols("v_1:7"))
     assert B.quadratic == example("6.1").quadratic and same(VINBERG.matrix_at(B.quadratic), U * U.T)
     assert verdicts(B) == [True] * 5 and B.generates_cone is True
@@ -55,9 +53,7 @@ def test_example_6_2():
     B = example("6.2")
     assert B.representation(pairing="trace") == Matrix([[x1, x2], [x2, x5]])
     a, b, c = symbols("a:c")
-    assert VINBERG.matrix_at(B.adjoint_representation([[a, b], [b, c]])) == Matrix(
-        [[a, 0, b], [0, 0, 0], [b, 0, c]]
-    )
+    assert VINBERG.matrix_at(B.adjoint_representation([[a, b], [b, c]])) == Matrix([[a, 0, b], [0, 0, 0], [b, 0, c]])
     assert B.lift() == VINBERG.triangular().matrix[[0, 2], [0, 2]] and B.generates_cone is False
     assert B.quadratic == VINBERG.basic_form(0).quadratic
 
@@ -95,18 +91,16 @@ def test_example_6_5():
         (RAY, u**2 - 2 * v**2, (False, False, True)),
         (RAY, u * v, (False, False, True)),
         (RAY, (u + sqrt(2) * v) ** 2, (True, False, True)),
-        (PSD2, [u**2, 0, 0], (True, True, None)),
-        (PSD2, [u**2, u**2, u**2], (True, True, None)),
-        (PSD2, [u**2, u**2, 0], (False, True, None)),
-        (PSD2, [u**2, u * v / 2, v**2], (True, True, None)),
-        (PSD2, [u**2, 2 * u * v, v**2], (False, True, None)),
-        (PSD2, [u**2 - v**2, u * v, v**2 - u**2], (False, None, None)),
-        (PSD2, [u**2 - v**2, u**2 - u * v, 0], (False, False, None)),
-        (PSD2, [u**2 + w**2, u * v + v * w, v**2], (False, True, None)),
-        (VINBERG, [v**2, v * w - u * v / 1000, 0, 0, u**2 + w**2], (False, True, None)),
-        (catalog.orthant(2), [u**2, u**2 + v**2], (True, True, None)),
+        (PSD2, [u**2, u**2, 0], (False, True, False)),
+        (PSD2, [u**2, u * v / 2, v**2], (True, True, False)),
+        (PSD2, [u**2, 2 * u * v, v**2], (False, True, False)),
+        (PSD2, [u**2 - v**2, u * v, v**2 - u**2], (False, None, False)),
+        (PSD2, [u**2 - v**2, u**2 - u * v, 0], (False, False, False)),
+        (PSD2, [u**2 + w**2, u * v + v * w, v**2], (False, True, False)),
+        (VINBERG, [v**2, v * w - u * v / 1000, 0, 0, u**2 + w**2], (False, True, False)),
+        (catalog.orthant(2), [u**2, u**2 + v**2], (True, True, False)),
         # Negative only in a thin region, far from every small integer vector.
-        (PSD2, [(7 * u - 3 * v) ** 2 + u**2 / 10**4, u**2 / 50, u**2], (False, True, None)),
+        (PSD2, [(7 * u - 3 * v) ** 2 + u**2 / 10**4, u**2 / 50, u**2], (False, True, False)),
     ],
 )
 def test_each_property_on_its_own(cone, quadratic, expected):
@@ -142,9 +136,7 @@ def test_no_verdict_on_a_random_form_is_contradicted_by_sampling(seed):
     K = zoo.cone(rng.choice(["vinberg", "dual_vinberg", "lorentz5", "orthant"]))
     B = K.basic_form(int(rng.integers(K.rank))) + K.basic_form(0)
     quadratic = B.quadratic
-    quadratic[int(rng.integers(K.dim))] += (
-        Rational(int(rng.integers(-2, 3)), 2) * rng.choice(B.u) * rng.choice(B.u)
-    )
+    quadratic[int(rng.integers(K.dim))] += Rational(int(rng.integers(-2, 3)), 2) * rng.choice(B.u) * rng.choice(B.u)
     B = hc.BilinearForm(K, quadratic, B.u)
     third = B.verify().checks["property 3"]
     matrices, value = coefficients(K.matrix, K.variables), sympy.lambdify([B.u], list(quadratic))
@@ -152,6 +144,30 @@ def test_no_verdict_on_a_random_form_is_contradicted_by_sampling(seed):
         assert least_eigenvalue(matrices, B(third.witness.point)) < 0
     else:
         assert min(least_eigenvalue(matrices, value(rng.normal(size=B.p))) for _ in range(200)) > -1e-9
+
+
+@pytest.mark.parametrize(
+    ("cone", "quadratic", "name"),
+    [
+        (PSD2, [u**2, 0, 0], "the Vinberg cone"),
+        (PSD2, [u**2, u**2, u**2], "the Vinberg cone"),
+        (catalog.lorentz(3), [5 * u**2, 3 * u**2, 4 * u**2], "the Vinberg cone"),
+        (PSD2, [u**2 + w**2, u * v, v**2], None),
+    ],
+)
+def test_forms_that_need_another_group(cone, quadratic, name):
+    B, rng = hc.BilinearForm(cone, quadratic), np.random.default_rng(0)
+    assert verdicts(B) == [True] * 5 and all(B.equivalent_statements().values())
+    for A, G in B.lie_algebra():
+        assert same(A * B.quadratic, 2 * B(G * Matrix(B.u), B.u))
+    with pytest.raises(hc.VerificationError, match="triangular"):
+        B.lift()
+    S, inner = hc.siegel_cone(B), coefficients(cone.matrix, cone.variables)
+    inequality, outer = sympy.lambdify([S.variables], list(S.inequality)), coefficients(S.matrix, S.variables)
+    assert S.name == name
+    for point in rng.normal(size=(10, S.dim)):
+        edge = point - least_eigenvalue(outer, point) * floats(S.identity)
+        assert edge[-1] > -1e-9 and abs(least_eigenvalue(inner, inequality(edge))) < 1e-8
 
 
 def test_asymmetry_is_reported():
@@ -168,9 +184,7 @@ def test_parameters():
     assert (report.holds, report.positive) == (None, (p,))
     assert [(case.polynomial, case.holds) for case in report.degenerate] == [(p, False)]
     S = hc.siegel_cone(hc.BilinearForm(RAY, (1 + p**2) * u**2, parameters="p"))
-    assert (
-        S.parameters == (p,) and S.subs({p: 2}).contains([5, 1, 1]) and not S.subs({p: 2}).contains([4, 1, 1])
-    )
+    assert S.parameters == (p,) and S.subs({p: 2}).contains([5, 1, 1]) and not S.subs({p: 2}).contains([4, 1, 1])
     report = hc.BilinearForm(catalog.orthant(2), [u**2 + p**2 * v**2, v**2], parameters="p").verify()
     assert (report.holds, report.conditions) == (None, ()) and (p, True) in [
         (c.polynomial, c.holds) for c in report.degenerate
@@ -223,9 +237,7 @@ def test_basic_forms_and_their_representations(name):
     for pairing, gram in (("dot", np.eye(K.dim)), ("trace", np.einsum("ipq,jpq->ij", matrices, matrices))):
         H = B.representation(s, pairing)
         assert_allclose(a @ np.array(H, dtype=float) @ b, s @ gram @ floats(B(a, b)), atol=1e-9)
-        again = hc.BilinearForm.from_representation(
-            K, B.representation(pairing=pairing), pairing=pairing, u=B.u
-        )
+        again = hc.BilinearForm.from_representation(K, B.representation(pairing=pairing), pairing=pairing, u=B.u)
         assert same(again.quadratic, B.quadratic)
     if K.dim < 12:
         assert all(B.equivalent_statements().values())

@@ -43,11 +43,7 @@ def test_what_a_forest_knows_agrees_with_its_matrix(n, columns, seed):
     shuffle = rng.permutation(n)
     forest = graphs.elimination_forest(graphs.random_forest(n, seed).to_scipy()[shuffle][:, shuffle])
     parents = list(forest.parent.values())
-    K = (
-        catalog.sparse_matrix_norm(parents, rng.integers(n, size=columns))
-        if columns
-        else catalog.sparse(parents)
-    )
+    K = catalog.sparse_matrix_norm(parents, rng.integers(n, size=columns)) if columns else catalog.sparse(parents)
     for lazy in (K, K.dual(), K * K.dual("trace")):
         facts, reference = lazy.describe(), hc.Cone.from_matrix(lazy.matrix, lazy.variables).describe()
         for found in (facts, reference):

@@ -28,9 +28,7 @@ def test_the_three_maps_and_their_adjoints():
     assert S.T1() * z == stack(x, sqrt(gamma) * u, gamma * alpha) == S.adjoint(S.T1(), "trace") * z
     assert same(S.T2() * z, stack(x + 2 * B(w, u) + alpha * B(w), u + alpha * w, alpha))
     assert same(S.T3() * z, stack(g @ x, G * u, alpha))
-    assert same(
-        S.adjoint(S.T2(), "trace") * z, stack(x, H * w + u, w.T * H * w + 2 * w.T * u + Matrix([alpha]))
-    )
+    assert same(S.adjoint(S.T2(), "trace") * z, stack(x, H * w + u, w.T * H * w + 2 * w.T * u + Matrix([alpha])))
     pulled_back = g.matrix.T * K.matrix * g.matrix
     pulled_back[0, 1] = pulled_back[1, 0] = 0
     assert same(S.adjoint(S.T3(), "trace") * z, stack(K.point(pulled_back), G.T * u, alpha))
@@ -61,9 +59,7 @@ def test_the_papers_lmis():
         assert abs(least_eigenvalue(S.dual_lmi().to_numpy(), edge)) < 1e-9
     point, t = rng.normal(size=S.dim), cp.Variable()
     problem = cp.Problem(cp.Maximize(t), S.lifted_lmi().to_cvxpy(point - t * floats(S.identity)))
-    assert_allclose(
-        problem.solve(cp.CLARABEL), least_eigenvalue(coefficients(S.matrix, S.variables), point), atol=1e-6
-    )
+    assert_allclose(problem.solve(cp.CLARABEL), least_eigenvalue(coefficients(S.matrix, S.variables), point), atol=1e-6)
 
 
 def test_p_may_be_zero():
@@ -74,9 +70,9 @@ def test_p_may_be_zero():
 
 
 def test_names_that_are_taken_get_a_suffix():
-    assert hc.siegel_cone(hc.BilinearForm(S, S.basic_form(3).quadratic.subs("u_1_2", "u_1"))).variables[
-        -2:
-    ] == symbols("u_1_2 alpha_2")
+    assert hc.siegel_cone(hc.BilinearForm(S, S.basic_form(3).quadratic.subs("u_1_2", "u_1"))).variables[-2:] == symbols(
+        "u_1_2 alpha_2"
+    )
 
 
 def test_pickles_keep_the_form():
@@ -84,9 +80,7 @@ def test_pickles_keep_the_form():
     assert copy == S and copy.form.quadratic == B.quadratic
 
 
-@pytest.mark.parametrize(
-    "name", ["vinberg", "zigzag", "skewed*", "complex3", "long_vectors", "family11", "orthant"]
-)
+@pytest.mark.parametrize("name", ["vinberg", "zigzag", "skewed*", "complex3", "long_vectors", "family11", "orthant"])
 def test_split_and_build_again(name):
     """Each basic representation of an extension, in a random basis, splits into a pair that gives it back."""
     rng = np.random.default_rng(0)
@@ -132,9 +126,7 @@ def test_the_second_equation_can_fail_alone():
     base, (v1, v2) = hc.Representation(cone, diag(s1, s2)), symbols("v_1:3")
     report = hc.RothausPair(base, Matrix([v2, v1]), base).verify()
     assert [check.holds for check in report.checks.values()] == [True, True, False]
-    assert not hc.Representation(
-        base.extension(), hc.RothausPair(base, Matrix([v2, v1]), base).matrix
-    ).verify()
+    assert not hc.Representation(base.extension(), hc.RothausPair(base, Matrix([v2, v1]), base).matrix).verify()
     assert hc.RothausPair(base, Matrix([v1, v2]), base).verify().holds
     with pytest.raises(hc.VerificationError, match="no basis"):
         base.split(Matrix([s1 + symbols("beta")]))
@@ -154,9 +146,7 @@ def test_pairs_with_parameters():
 
 def test_a_matrix_that_is_no_representation():
     report = hc.Representation(catalog.lorentz(3), Matrix([symbols("x_1")])).verify()
-    assert report.holds is False and catalog.lorentz(3).contains(
-        report.checks["semidefinite"].witness.matrices["s"]
-    )
+    assert report.holds is False and catalog.lorentz(3).contains(report.checks["semidefinite"].witness.matrices["s"])
 
 
 @pytest.mark.parametrize("name", zoo.NAMES)
@@ -166,9 +156,7 @@ def test_the_recursive_representation(name):
     A, reference = lmi.to_numpy(), coefficients(K.matrix, K.variables)
     assert lmi.order == K.dim == 1 + sum(form.p + 1 for form in K.dual().siegel_steps())
     for point in rng.normal(size=(5, K.dim)):
-        assert (
-            abs(least_eigenvalue(A, point - least_eigenvalue(reference, point) * floats(K.identity))) < 1e-9
-        )
+        assert abs(least_eigenvalue(A, point - least_eigenvalue(reference, point) * floats(K.identity))) < 1e-9
     g, point = K.triangular(zoo.interior_point(K, rng)), zoo.integers(rng, K.dim)
     R = np.array(lmi.congruence(g), dtype=float)
     assert_allclose(np.tensordot(floats(g @ point), A, 1), R.T @ np.tensordot(point, A, 1) @ R, atol=1e-7)

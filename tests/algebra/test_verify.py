@@ -39,12 +39,12 @@ def test_cases_that_hold(name, reordered, dim, rank, orders, known_as):
 
 
 @pytest.mark.parametrize("name", ["diagonal-norm.txt", "hankel.txt", "arrow.txt"])
-def test_a_failed_axiom_leaves_the_cone_undecided(name):
-    report = hc.verify(case(name))
+def test_a_failed_axiom_alone_leaves_the_cone_undecided(name):
+    report = hc.verify(case(name), budget=0)
     assert (report.holds, report.homogeneous, report.cone) == (False, None, None)
     assert "only sufficient" in report.summary
     with pytest.raises(hc.VerificationError) as caught:
-        hc.Cone.from_matrix(case(name))
+        hc.Cone.from_matrix(case(name), budget=0)
     assert caught.value.report.holds is False
 
 
@@ -112,9 +112,7 @@ def test_floats_are_the_decimals_that_they_print_as():
 
 def test_algebraic_numbers_are_compared_exactly():
     def lengths(first, second):
-        return Matrix(
-            [[a, 0, first * u, 0], [0, a, 0, second * u], [first * u, 0, b, 0], [0, second * u, 0, b]]
-        )
+        return Matrix([[a, 0, first * u, 0], [0, a, 0, second * u], [first * u, 0, b, 0], [0, second * u, 0, b]])
 
     assert hc.verify(lengths(sqrt(3 + 2 * sqrt(2)), 1 + sqrt(2))).holds
     assert hc.verify(lengths(sqrt(2) + sqrt(3), sqrt(5 + 2 * sqrt(6)))).holds
@@ -158,10 +156,7 @@ def brute_force(M):
     return any(
         all(p2[o[i], o[j]] for i in range(r) for j in range(i))
         and all(
-            closed[o[i], o[k], o[j]] and closed[o[i], o[j], o[k]]
-            for i in range(r)
-            for j in range(i)
-            for k in range(j)
+            closed[o[i], o[k], o[j]] and closed[o[i], o[j], o[k]] for i in range(r) for j in range(i) for k in range(j)
         )
         for o in permutations(range(r))
     )
@@ -201,7 +196,7 @@ def test_a_changed_entry_is_judged_as_brute_force_judges_it(name, dual, seed):
     i, j = rng.integers(M.rows, size=2).tolist()
     M[i, j] = M[j, i] = rng.choice([0, symbols("new"), -M[i, j], 2 * M[i, j], *K.variables[:2]])
     try:
-        report = hc.verify(M)
+        report = hc.verify(M, budget=0)
     except hc.InputError:
         A = coefficients(M, list(M.free_symbols))
         assert np.linalg.matrix_rank(A.reshape(len(A), -1)) < len(A)
@@ -220,7 +215,7 @@ def test_shuffling_rows_and_changing_variables_keeps_the_verdict(name, seed):
     new = Matrix(lower @ upper.T) * Matrix(symbols(f"z:{n}"))
     order = rng.permutation(M.rows).tolist()
     after = hc.verify(M[order, order].xreplace(dict(zip(before.variables, new, strict=True))))
-    assert after.holds == before.holds
+    assert (after.holds, after.homogeneous) == (before.holds, before.homogeneous)
     if before.holds:
         facts = ("dim", "rank", "name", "lmi_order", "dual_lmi_order")
         assert [after.cone.describe()[k] for k in facts] == [before.cone.describe()[k] for k in facts]
@@ -232,11 +227,7 @@ def test_witnesses_speak_of_the_users_rows_and_variables():
     assert "The variable c ties" in tie.reason and "-X(2,2) + X(3,1) = 0" in tie.reason
     witness = hc.verify(case("diagonal-norm.txt")).checks["P4"].witness
     assert witness.blocks == ((3,), (2,), (0, 1)) and witness.product == Matrix([[1, 0]])
-    assert (
-        "v2 = 1" in witness.reason
-        and "u1 = 1" in witness.reason
-        and "entry (1,1) is always 0" in witness.reason
-    )
+    assert "v2 = 1" in witness.reason and "u1 = 1" in witness.reason and "entry (1,1) is always 0" in witness.reason
 
 
 def test_conditions_on_parameters():
@@ -276,9 +267,7 @@ def test_parameters_agree_with_their_values(text, holds, good, degenerate):
     assert report.holds is holds
     assert {item.polynomial: item.holds for item in report.degenerate} == degenerate
     if holds is None:
-        assert (
-            sorted(root for (root,) in sympy.solve(report.conditions, [p], dict=False, set=True)[1]) == good
-        )
+        assert sorted(root for (root,) in sympy.solve(report.conditions, [p], dict=False, set=True)[1]) == good
     for value in {-2, -1, 0, 1, sqrt(2)}:
         if all(item.polynomial.subs(p, value) != 0 for item in report.degenerate):
             assert hc.verify(M.subs(p, value)).holds == (good is None or value in good)
@@ -298,7 +287,7 @@ def test_degenerate_values_are_real_and_stay_with_the_cone():
 
 
 def test_reports_print_and_render():
-    report = hc.verify(case("diagonal-norm.txt"))
+    report = hc.verify(case("diagonal-norm.txt"), budget=0)
     assert str(report).startswith("Undecided. P1-P4 do not hold") and not report
     rendered = report._repr_latex_()
     assert rendered.startswith("$") and rendered.count("{") - rendered.count(r"\{") == rendered.count(

@@ -9,7 +9,8 @@ import homcone as hc
 
 
 @pytest.mark.parametrize(
-    ("name", "status"), [("vinberg.tex", 0), ("zigzag.txt", 0), ("hankel.txt", 3), ("parametric.txt", 3)]
+    ("name", "status"),
+    [("vinberg.tex", 0), ("zigzag.txt", 0), ("hankel.txt", 1), ("arrow.txt", 0), ("parametric.txt", 3)],
 )
 def test_verify_exits_with_its_verdict(run, name, status):
     assert run("verify", CASES / name).status == status
@@ -43,13 +44,9 @@ def test_bad_input_gets_one_line_and_status_2(run, arguments, message):
 
 def test_parameters_and_values(run):
     assert run("verify", CASES / "parametric.txt", "--set", "p=1,q=-1").status == 0
-    assert json.loads(run("verify", CASES / "parametric.txt", "--set", "p=1", "--json").out)[
-        "conditions"
-    ] == ["q + 1"]
+    assert json.loads(run("verify", CASES / "parametric.txt", "--set", "p=1", "--json").out)["conditions"] == ["q + 1"]
     assert run("verify", CASES / "bad-nonlinear.txt", "-p", "y").status == 0
-    assert (
-        "does not depend on the variable x" in run("verify", CASES / "bad-nonlinear.txt", "--set", "y=0").err
-    )
+    assert "does not depend on the variable x" in run("verify", CASES / "bad-nonlinear.txt", "--set", "y=0").err
     assert run("lmi", "family11", "--set", "t=1/2").out == run("lmi", "family11:1/2").out
 
 
@@ -60,14 +57,12 @@ def test_the_dual_lmi_reads_back(run, notation):
 
 
 def test_lmi_options(run, tmp_path):
-    data = json.loads(
-        run("lmi", "vinberg", "--dual", "--pairing", "trace", "--shadow", "--rename", "s", "--json").out
-    )
+    data = json.loads(run("lmi", "vinberg", "--dual", "--pairing", "trace", "--shadow", "--rename", "s", "--json").out)
     assert data["matrix"][0] == ["s_1", "u_1", "s_2"] and data["lifted"] == ["u_1"] and data["order"] == 3
     assert run("lmi", "matrix-norm:2x3", "-o", tmp_path / "out.tex").out == ""
     assert "\\begin" in (tmp_path / "out.tex").read_text()
     failed = run("lmi", CASES / "hankel.txt")
-    assert (failed.status, failed.out) == (3, "") and "homcone verify" in failed.err
+    assert (failed.status, failed.out) == (1, "") and "homcone verify" in failed.err
 
 
 def test_a_saved_cone_is_a_source(run, tmp_path):
@@ -82,7 +77,7 @@ def test_catalog(run):
 
 
 def test_a_crash_is_no_verdict(run, monkeypatch):
-    monkeypatch.setattr(hc, "verify", lambda *_: 1 / 0)
+    monkeypatch.setattr(hc, "verify", lambda *_, **__: 1 / 0)
     assert run("verify", "vinberg").status == 70
 
 
@@ -96,10 +91,7 @@ def test_help_loads_no_mathematics():
 
 def test_siegel_prints_the_construction(run):
     data = json.loads(run("siegel", "lorentz:4", "--json").out)
-    assert (
-        data["steps"][0]["quadratic"] == ["x_2**2 + x_3**2"]
-        and data["new_variables"][data["ray"]] == "t - x_1"
-    )
+    assert data["steps"][0]["quadratic"] == ["x_2**2 + x_3**2"] and data["new_variables"][data["ray"]] == "t - x_1"
     assert run("siegel", "vinberg", "--format", "latex").out.startswith("\\[\n\\begin{array}")
     assert run("siegel", "orthant:1").status == 0
 
@@ -110,7 +102,7 @@ def test_siegel_prints_the_construction(run):
         (b"u^2, u*v, v^2", [], 0),
         (b"u^2, 2*u*v, v^2", [], 1),
         (b"u^2, u, v^2", [], 2),
-        (b"u^2 0\n0 0", [], 3),
+        (b"u^2, u*v/2, v^2", [], 1),
         (b"u^2, p*u*v, v^2", ["-p", "p"], 3),
         (b"u^2, p*u*v, v^2", ["--set", "p=-1"], 0),
     ],
@@ -134,10 +126,7 @@ def test_graph_explains_and_extends(run, tmp_path):
         1,
         3,
     )
-    assert (
-        hc.read(tmp_path / "cone.json").forest.nnz == 9
-        and len((tmp_path / "forest.csv").read_text().split()) == 5
-    )
+    assert hc.read(tmp_path / "cone.json").forest.nnz == 9 and len((tmp_path / "forest.csv").read_text().split()) == 5
     assert run("verify", "-", stdin=cycle).status == run("lmi", "-", stdin=cycle).status == 1
     assert "1, 2, 3, 4 induce the path" in run("graph", CASES / "tridiagonal.txt").out
     assert run("verify", CASES / "tridiagonal.txt").status == 1
@@ -146,6 +135,23 @@ def test_graph_explains_and_extends(run, tmp_path):
 
 def test_an_ambiguous_file_offers_the_flag(run):
     assert "--as" in run("graph", "-", stdin=b"1 2\n2 3\n").err
+    assert json.loads(run("verify", "-", "--as", "edges", "--json", stdin=b"1 2\n2 3\n").out)["cone"]["dim"] == 5
+
+
+def test_the_table_of_classes(run):
+    rows = json.loads(run("catalog", "--dim", "5", "--json").out)["cones"]
+    assert [(row["dual"], row["automorphism_dimension"], row["lmi_order"]) for row in rows] == [
+        (1, 11, 4),
+        (3, 5, 3),
+        (2, 5, 4),
+    ]
+    assert "continuum" in run("catalog", "--dim", "11").err and "No irreducible" in run("catalog", "--dim", "2").out
+
+
+def test_isomorphic(run):
     assert (
-        json.loads(run("verify", "-", "--as", "edges", "--json", stdin=b"1 2\n2 3\n").out)["cone"]["dim"] == 5
+        run("isomorphic", "class:5,2", "vinberg").status == 0 and run("isomorphic", "class:5,3", "vinberg").status == 1
     )
+    assert len(json.loads(run("isomorphic", CASES / "arrow.txt", "psd:2", "--map", "--json").out)["matrix"]) == 3
+    assert run("isomorphic", CASES / "hankel.txt", "vinberg").status == 2
+    assert run("verify", CASES / "arrow.txt", "--budget", "0").status == 3

@@ -42,10 +42,7 @@ def graphml(body, head=""):
         *map(paw, ["{} {}", "{},{}", "{};{}", "{}\t{}", " {} , {} ,", '"{}","{}"', "{} {};", "{} -- {}"]),
         *map(paw, ["{} {} 0.5", "{};{};0,5", "{} {} 0,5", '{},{},"0,5"', "{} {} {{}}", "{}.0 {}.000e+00"]),
         *map(paw, ["{} {} {{'weight': 2, 'c': '#f'}}", "{} {} # note", ",{},{}\n,,", "{}\xa0{}\r"]),
-        *(
-            paw("{} {}", head)
-            for head in ["u v\n", "# a\n% b\n", "My graph\nSource Target\n", "4 4\n", "4\n"]
-        ),
+        *(paw("{} {}", head) for head in ["u v\n", "# a\n% b\n", "My graph\nSource Target\n", "4 4\n", "4\n"]),
         paw("{} {} 1", "4 4\n"),
         paw("{} {}", "4 4 4\n"),
         paw("{} {}", "4\n4\n"),

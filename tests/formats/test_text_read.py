@@ -169,9 +169,7 @@ def test_blocks_of_matrices_and_zeros():
     assert parse_matrix(bmatrix(r"aI_2 & U \\ U^T & bI_2")) == names(
         "a 0 U_1_1 U_1_2; 0 a U_2_1 U_2_2; U_1_1 U_2_1 b 0; U_1_2 U_2_2 0 b"
     )
-    assert parse_matrix(bmatrix(r"V & 0_{2 \times 1} \\ 0 & b")) == names(
-        "V_1_1 V_1_2 0; V_1_2 V_2_2 0; 0 0 b"
-    )
+    assert parse_matrix(bmatrix(r"V & 0_{2 \times 1} \\ 0 & b")) == names("V_1_1 V_1_2 0; V_1_2 V_2_2 0; 0 0 b")
 
 
 def test_directives_apply_to_blocks():

@@ -27,11 +27,7 @@ def least_extension(graph):
     @cache
     def cost(vertices):
         parts = [frozenset(part) for part in nx.connected_components(graph.subgraph(vertices))]
-        return (
-            sum(map(cost, parts))
-            if len(parts) != 1
-            else len(vertices) + min(cost(vertices - {v}) for v in vertices)
-        )
+        return sum(map(cost, parts)) if len(parts) != 1 else len(vertices) + min(cost(vertices - {v}) for v in vertices)
 
     return cost(frozenset(graph))
 
@@ -64,6 +60,10 @@ def test_extensions_contain_the_graph_and_follow_the_seed(graph, with_metis, mon
         assert forest.nnz == sum((k + 1) * 2**k for k in range(8))
 
 
+def test_a_short_path_is_halved():
+    assert graphs.homogeneous_extension(nx.path_graph(15)).nnz == 49
+
+
 def test_a_homogeneous_pattern_gets_no_fill():
     forest = graphs.random_forest(300)
     assert graphs.homogeneous_extension(forest.to_scipy()) == forest
@@ -75,9 +75,7 @@ def test_submatrices_are_homogeneous_and_maximal(n, density, seed):
     graph = nx.relabel_nodes(nx.gnp_random_graph(n, density, seed), str)
     forest = graphs.homogeneous_submatrix(graph)
     assert nx.utils.edges_equal(forest.to_networkx().edges, graph.subgraph(forest.labels).edges)
-    assert all(
-        graphs.find_obstruction(graph.subgraph([*forest.labels, v])) for v in set(graph) - set(forest.labels)
-    )
+    assert all(graphs.find_obstruction(graph.subgraph([*forest.labels, v])) for v in set(graph) - set(forest.labels))
 
 
 @pytest.mark.skipif(

@@ -44,10 +44,7 @@ def check_answer(graph, source):
     if found is None:
         forest = graphs.elimination_forest(source)
         assert edge_set(comparability(forest.parent)) == edge_set(graph)
-        assert (
-            forest.nnz == len(graph) + len(graph.edges)
-            and [v for s in forest.supernodes for v in s] == forest.order
-        )
+        assert forest.nnz == len(graph) + len(graph.edges) and [v for s in forest.supernodes for v in s] == forest.order
         assert graphs.is_trivially_perfect_ordering(graph, forest.order)
     else:
         walk = pairwise([*found, found[0]] if found.kind == "C4" else found)
@@ -64,9 +61,7 @@ def test_the_atlas_against_brute_force():
         counts[len(graph)] += homogeneous
         chordal = "chordal" if nx.is_chordal(graph) else "general"
         dense = len(graph.edges) == len(graph) * (len(graph) - 1) // 2
-        assert graphs.pattern_class(graph) == (
-            "dense" if dense else "homogeneous chordal" if homogeneous else chordal
-        )
+        assert graphs.pattern_class(graph) == ("dense" if dense else "homogeneous chordal" if homogeneous else chordal)
     assert len(ATLAS) == 1252 and list(counts.values()) == [1, 2, 4, 9, 20, 48, 115]
 
 
@@ -154,9 +149,7 @@ def test_compiled_loops_on_a_deep_and_a_large_forest():
     assert (path.height, path.nnz, path.order[0], len(path.supernodes)) == (n, n * (n + 1) // 2, n - 1, 1)
     forest = graphs.random_forest(20_000)
     matrix = forest.to_scipy()
-    assert graphs.elimination_forest(matrix) == forest and graphs.is_trivially_perfect_ordering(
-        matrix, forest.order
-    )
+    assert graphs.elimination_forest(matrix) == forest and graphs.is_trivially_perfect_ordering(matrix, forest.order)
     leaves = np.flatnonzero(forest._size == 1)[[0, -1]]
     damaged = matrix + sparse.coo_array(([True], (leaves[:1], leaves[1:])), matrix.shape)
     four = list(graphs.find_obstruction(damaged))
@@ -165,12 +158,8 @@ def test_compiled_loops_on_a_deep_and_a_large_forest():
 
 
 def test_a_small_graph_waits_for_no_compiler():
-    code = (
-        "import sys, homcone.graphs as g; g.homogeneous_extension([(k, (k + 1) % 20) for k in range(20)]); "
-    )
-    subprocess.run(
-        [sys.executable, "-c", code + "assert not {'numba', 'sympy'} & set(sys.modules)"], check=True
-    )
+    code = "import sys, homcone.graphs as g; g.homogeneous_extension([(k, (k + 1) % 20) for k in range(20)]); "
+    subprocess.run([sys.executable, "-c", code + "assert not {'numba', 'sympy'} & set(sys.modules)"], check=True)
 
 
 @given(st.integers(1, 25), st.integers(0, 2**32))
@@ -187,9 +176,7 @@ def test_the_construction_builds_the_pattern(n, seed):
 def test_block_arrows():
     expected = np.zeros((5, 5), bool)
     expected[:2, :2] = expected[3:] = expected[:, 3:] = expected[2, 2] = True
-    assert np.array_equal(
-        graphs.block_arrow([2, 1], 2).to_scipy().toarray() | np.eye(5, dtype=bool), expected
-    )
+    assert np.array_equal(graphs.block_arrow([2, 1], 2).to_scipy().toarray() | np.eye(5, dtype=bool), expected)
     assert graphs.block_arrow([2, 1], 0).supernodes == [[0, 1], [2]]
 
 

@@ -18,9 +18,7 @@ def shuffled(forest):
 
 # Forests that between them have every kind of segment below and above every other.
 LARGE = {
-    "panels": lambda: hc.Cone.from_graph(
-        graphs.supernodal_forest([150, 9, 1, 12, 2, 30, 5], [-1, 0, 0, 2, 2, 4, -1])
-    ),
+    "panels": lambda: hc.Cone.from_graph(graphs.supernodal_forest([150, 9, 1, 12, 2, 30, 5], [-1, 0, 0, 2, 2, 4, -1])),
     "leaves": lambda: shuffled(
         graphs.disjoint_union(graphs.block_arrow([1] * 40 + [7], 6), graphs.block_arrow([1] * 20, 1))
     ),
@@ -38,7 +36,7 @@ LARGE = {
         catalog.matrix_norm(3, 2).dual() * zoo.cone("zigzag").dual("trace") * catalog.psd(2).dual("trace")
     ).dual("trace"),
 }
-NAMES = [*zoo.NAMES, *LARGE, "random*", "sparse_norm*", "mixed*"]
+NAMES = [*zoo.NAMES, *zoo.CLASSES, *LARGE, "random*", "sparse_norm*", "mixed*"]
 
 
 @cache
@@ -58,9 +56,13 @@ def name(request):
     return request.param
 
 
-@pytest.fixture(params=["optimal", "logdet"])
-def k(name, request):
-    return kernels(name, request.param)
+# The log-det barrier of each class is judged by dense inverses below.
+@pytest.fixture(
+    params=[(name, "optimal") for name in NAMES] + [(name, "logdet") for name in NAMES if name not in zoo.CLASSES],
+    ids="-".join,
+)
+def k(request):
+    return kernels(*request.param)
 
 
 @pytest.fixture
@@ -168,9 +170,7 @@ def test_steps_to_the_boundary(name, rng):
     close(1 / k.max_step(x, d), max(-eigvalsh(root @ k.unpack(d) @ root.T)[0], 0), 1e-9)
     s, e = k.random_point(rng, dual=True), rng.normal(size=k.dim) - 9 * k.random_point(rng, dual=True)
     t = k.max_step(s, e, dual=True)
-    assert k.is_interior(s + t * (1 - 1e-8) * e, dual=True) and not k.is_interior(
-        s + t * (1 + 1e-8) * e, dual=True
-    )
+    assert k.is_interior(s + t * (1 - 1e-8) * e, dual=True) and not k.is_interior(s + t * (1 + 1e-8) * e, dual=True)
     close(t, hc.Kernels(k.cone.dual()).max_step(s, e), 1e-9)
     assert k.max_step(x, k.identity) == k.max_step(s, 0 * s, dual=True) == np.inf
 

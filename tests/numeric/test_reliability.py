@@ -37,7 +37,7 @@ def test_a_point_outside_names_its_factor_and_column():
     k = hc.Kernels(catalog.lorentz(3) * catalog.matrix_norm(1, 2) * catalog.lorentz(3))
     points = np.tile(k.identity, (3, 1)).T
     points[-2, 1] = 2
-    with pytest.raises(hc.OutsideConeError, match="column 1 of x .* t - x_1 in factor 3") as caught:
+    with pytest.raises(hc.OutsideConeError, match=r"column 1 of x .* t - x_1 in factor 3") as caught:
         k.barrier(points)
     assert (caught.value.factor, caught.value.column) == (2, 1)
     points[3, 0] = 0

@@ -17,6 +17,7 @@ from sympy import Expr, Symbol
 from homcone._errors import InputError, VerificationError
 from homcone.algebra._cone import Cone
 from homcone.algebra._display import listing
+from homcone.algebra._forms.other_groups import Stabilizer
 from homcone.algebra._forms.properties import FormReport, judge_form
 from homcone.algebra._forms.quadratic import Quadratic, read_bilinear, read_representation
 from homcone.algebra._forms.quadrics import congruent
@@ -40,9 +41,7 @@ __all__ = ["BilinearForm", "require_cone"]
 
 def require_cone(cone: Any) -> Cone:
     if not isinstance(cone, Cone):
-        raise InputError(
-            f"the first argument must be a Cone, not a {type(cone).__name__}; see Cone.from_matrix"
-        )
+        raise InputError(f"the first argument must be a Cone, not a {type(cone).__name__}; see Cone.from_matrix")
     return cone
 
 
@@ -110,13 +109,9 @@ class BilinearForm(Printable):
 
         Those are the entries of s, and by default have the names of the cone's variables.
         """
-        model, grams, p = read_representation(
-            require_cone(cone)._model, matrix, variables, pairing, parameters
-        )
+        model, grams, p = read_representation(require_cone(cone)._model, matrix, variables, pairing, parameters)
         symbols = (
-            numbered("u", p, [*cone.variables, *model.field.parameters])
-            if u is None
-            else as_symbols(u, "entries of u")
+            numbered("u", p, [*cone.variables, *model.field.parameters]) if u is None else as_symbols(u, "entries of u")
         )
         as_symbols([*symbols, *model.field.parameters], "entries of u and the parameters")
         if len(symbols) != p:
@@ -173,20 +168,19 @@ class BilinearForm(Printable):
     def _symmetric_symbols(self, taken: tuple[Symbol, ...] = ()) -> sympy.Matrix:
         names = (f"Y_{a + 1}_{b + 1}" for a in range(self.p) for b in range(a + 1))
         symbols = fresh(names, [*self.cone.variables, *self.parameters, *taken])
-        return sympy.Matrix(
-            self.p, self.p, lambda a, b: symbols[max(a, b) * (max(a, b) + 1) // 2 + min(a, b)]
-        )
+        return sympy.Matrix(self.p, self.p, lambda a, b: symbols[max(a, b) * (max(a, b) + 1) // 2 + min(a, b)])
 
     # Verification
 
     @cached_property
-    def _judged(self) -> tuple[FormReport, Splitting]:
+    def _judged(self) -> tuple[FormReport, Splitting, Stabilizer | None]:
         return judge_form(self._data)
 
     def verify(self) -> FormReport:
         """Check the five properties, named ``"property 1"`` to ``"property 5"``.
 
-        A failure of 3 or 4 has an exact u in ``witness.point``. A proof of 5 gives :meth:`lift`.
+        A failure of 3 or 4 has an exact u in ``witness.point``. A proof of 5 gives :meth:`lift` if the cone's own
+        triangular group serves, and :meth:`lie_algebra` in any case.
         """
         return self._judged[0]
 
@@ -198,15 +192,20 @@ class BilinearForm(Printable):
         VerificationError
             If the form is not known to be equivariant for the cone's triangular group.
         """
-        report, splitting = self._judged
-        if not report.checks["property 5"].holds:
-            raise VerificationError(
-                "the form is not known to be equivariant for the triangular group", report
-            )
+        report, splitting, stabilizer = self._judged
+        if stabilizer or not report.checks["property 5"].holds:
+            raise VerificationError("the form is not known to be equivariant for the triangular group", report)
         g = self.cone.triangular() if g is None else g
-        if not isinstance(g, Triangular) or g.cone != self.cone:
+        if not isinstance(g, Triangular) or not g.cone._same(self.cone):
             raise InputError("g must be a triangular element of the form's cone, such as cone.triangular()")
         return splitting.lift(g._coordinates)
+
+    def lie_algebra(self) -> list[tuple[sympy.Matrix, sympy.Matrix]]:
+        """A basis of the pairs (A, G) with A B(u, v) = B(G u, v) + B(u, G v) and exp(tA) in Aut(K).
+
+        Property 5 says that these A move an interior point in every direction.
+        """
+        return (self._judged[2] or Stabilizer(self._data)).matrices()
 
     def equivalent_statements(self) -> dict[str, Check]:
         """The six statements on H and H* of the proposition in section 6.1, named ``"1a"`` to ``"3b"``."""
@@ -251,14 +250,13 @@ class BilinearForm(Printable):
         checks = self.verify().checks
         if checks["property 3"].holds is False:
             return False
-        if checks["property 3"].holds and checks["property 5"].holds:
+        proved = checks["property 3"].holds and checks["property 5"].holds
+        if proved and not self._judged[2]:
             return all(self._judged[1].by_index)
         if len(echelon(self._data.grams, self._data.field)) < self.cone.dim:
             return False
-        if self.parameters or self.cone.contains(
-            self.adjoint_representation(sympy.eye(self.p)), interior=True
-        ):
-            return None
+        if self.parameters or self.cone.contains(self.adjoint_representation(sympy.eye(self.p)), interior=True):
+            return proved or None
         return False
 
     # Forms from forms
@@ -266,12 +264,10 @@ class BilinearForm(Printable):
     def direct_sum(self, *others: BilinearForm) -> BilinearForm:
         """The form B(u) + B2(u2) + ... on the arguments one after another. ``B + B2`` calls it."""
         forms = [self, *others]
-        if not all(isinstance(form, BilinearForm) and form.cone == self.cone for form in others):
+        if not all(isinstance(form, BilinearForm) and form.cone._same(self.cone) for form in others):
             raise InputError("a direct sum needs forms on one and the same cone")
         fields = [form._data.field for form in forms]
-        field = fields[0].extended(
-            [r for f in fields for r in f.radicals], [p for f in fields for p in f.parameters]
-        )
+        field = fields[0].extended([r for f in fields for r in f.radicals], [p for f in fields for p in f.parameters])
         model = self._data.model.converted(field)
         grams: tuple[Vector, ...] = tuple({} for _ in range(self.cone.dim))
         shift = 0
@@ -297,9 +293,7 @@ class BilinearForm(Printable):
         field = self._data.field.extended(W.values(), sorted(W.free_symbols, key=str))
         data = self._data.converted(self._data.model.converted(field))
         change = {at: field.element(entry) for at, entry in W.todok().items()}
-        return BilinearForm._of(
-            self.cone, replace(data, grams=tuple(congruent(g, change) for g in data.grams))
-        )
+        return BilinearForm._of(self.cone, replace(data, grams=tuple(congruent(g, change) for g in data.grams)))
 
     def subs(self, values: Mapping[Any, Any]) -> BilinearForm:
         """The form with ``values`` for some parameters, its own or the cone's."""
@@ -340,8 +334,6 @@ class BilinearForm(Printable):
         return _unpickle, (self.cone, self._data.at(self.u, v), self.u, v, own, self._alpha)
 
 
-def _unpickle(
-    cone: Cone, bilinear: Any, u: Any, v: Any, parameters: Any, alpha: Symbol | None
-) -> BilinearForm:
+def _unpickle(cone: Cone, bilinear: Any, u: Any, v: Any, parameters: Any, alpha: Symbol | None) -> BilinearForm:
     """Stored pickles name this function and its module, so neither may move."""
     return BilinearForm._of(cone, read_bilinear(cone._model, bilinear, u, v, parameters), alpha)

@@ -102,11 +102,7 @@ def find_outside(form: Quadratic) -> list[Expr] | None:
     """A u with B(u, u) outside K, for a form without parameters."""
     p = len(form.u)
     units = [[sympy.Integer(a == b) for b in range(p)] for a in range(p)]
-    sums = (
-        [x + sign * y for x, y in zip(*pair, strict=True)]
-        for pair in combinations(units, 2)
-        for sign in (1, -1)
-    )
+    sums = ([x + sign * y for x, y in zip(*pair, strict=True)] for pair in combinations(units, 2) for sign in (1, -1))
     for candidates in (units, islice(sums, 30), _suggestions(form)):
         for u in candidates:
             if Placement(form.model, list(form.at(u, u))).failed is not None:

@@ -13,6 +13,7 @@ from sympy import Expr, Symbol
 
 from homcone._errors import InputError
 from homcone.algebra._conditions import is_positive
+from homcone.algebra._forms.other_groups import Stabilizer
 from homcone.algebra._forms.positivity import as_vector, find_outside, find_zero, pivots_are_nonnegative
 from homcone.algebra._forms.quadratic import Quadratic
 from homcone.algebra._forms.quadrics import negative_vector
@@ -98,9 +99,7 @@ def conclude(
     else:
         summary = f"Undecided. Neither a proof nor a witness was found for {', '.join(unknown)}."
     holds = False if failed else None if unknown else True
-    return FormReport(
-        holds, summary, {check.name: check for check in checks}, conditions, positive, degenerate
-    )
+    return FormReport(holds, summary, {check.name: check for check in checks}, conditions, positive, degenerate)
 
 
 def _witness(name: str, reason: str, form: Quadratic, u: list[Expr]) -> Witness:
@@ -164,22 +163,42 @@ def _equivariance(form: Quadratic, splitting: Splitting, judge: Judge) -> Verdic
     return judge.verdict(recheck)
 
 
+def _other_groups(stabilizer: Stabilizer, check: Check) -> Check:
+    dim = stabilizer.form.model.algebra.dim
+    if stabilizer.directions == dim:
+        return Check(check.name, check.statement, True)
+    reason = (
+        "The maps A of the cone's Lie algebra that have a matrix G with A B(u, v) = B(G u, v) + B(u, G v) move an "
+        f"interior point in only {stabilizer.directions} of {dim} dimensions."
+    )
+    data = {"algebra": [A for A, _ in stabilizer.matrices()]}
+    return Check(check.name, check.statement, False, Witness(check.name, reason, data=data))
+
+
 def _in_cone(
-    form: Quadratic, splitting: Splitting, equivariant: bool
+    form: Quadratic, splitting: Splitting, equivariant: bool, transitive: bool
 ) -> tuple[bool | None, list[Expr] | None]:
     for own in splitting.by_index:
         if (vector := negative_vector(own, len(form.u), form.field)) is not None:
             return False, as_vector(vector, form)
     if equivariant:
         return all(is_positive(square.norm, form.field) for square in splitting.squares) or None, None
+    if transitive:
+        # H is then semidefinite on the dual cone if it is at one interior point.
+        trace = squares(combine(dict.fromkeys(form.model.algebra.diagonal, form.field.one), form.grams), form.field)
+        vector = negative_vector(trace, len(form.u), form.field)
+        return (True, None) if vector is None else (False, as_vector(vector, form))
     if pivots_are_nonnegative(form):
         return True, None
     u = None if form.field.parameters else find_outside(form)
     return (None, None) if u is None else (False, u)
 
 
-def judge_form(form: Quadratic, deep: bool = True) -> tuple[FormReport, Splitting]:
-    """The report on ``form``, and its splitting. Only a ``deep`` one verifies degenerate values."""
+def judge_form(form: Quadratic, deep: bool = True) -> tuple[FormReport, Splitting, Stabilizer | None]:
+    """The report on ``form``, its splitting, and its stabilizer if the triangular group does not serve.
+
+    Only a ``deep`` report verifies degenerate values.
+    """
     field = form.field
     judge = Judge(field, {name: STATEMENTS[name] for name in ("property 2", "property 5")}, deep)
     splitting = Splitting(symmetric := _symmetry(form, judge))
@@ -191,18 +210,20 @@ def judge_form(form: Quadratic, deep: bool = True) -> tuple[FormReport, Splittin
     if fifth.holds is False:
         fifth = replace(fifth, holds=None)
     equivariant = fifth.holds is True
+    stabilizer = None
+    if not equivariant and second.holds and not field.parameters:
+        stabilizer = Stabilizer(form)
+        fifth = _other_groups(stabilizer, fifth)
     if second.holds is not True:
         fifth = Check(fifth.name, fifth.statement, None, None, verdict.conditions)
 
     outcomes = {
-        "property 3": (_in_cone(symmetric, splitting, equivariant), "B(u, u) is outside K."),
+        "property 3": (_in_cone(symmetric, splitting, equivariant, fifth.holds is True), "B(u, u) is outside K."),
         "property 4": (definite, "B(u, u) is 0."),
     }
     checks = [Check("property 1", STATEMENTS["property 1"], True), second]
     for name, ((holds, u), reason) in outcomes.items():
-        checks.append(
-            Check(name, STATEMENTS[name], holds, None if u is None else _witness(name, reason, form, u))
-        )
+        checks.append(Check(name, STATEMENTS[name], holds, None if u is None else _witness(name, reason, form, u)))
     checks.append(fifth)
 
     conditions, positive = verdict.conditions, tuple(dict.fromkeys(map(field.expr, unsigned)))
@@ -211,4 +232,4 @@ def judge_form(form: Quadratic, deep: bool = True) -> tuple[FormReport, Splittin
         # These conditions only point at degenerate values, or there are none under which all is proved.
         conditions, positive = (), ()
         checks[-1] = replace(fifth, conditions=())
-    return conclude(checks, conditions, positive, verdict.degenerate), splitting
+    return conclude(checks, conditions, positive, verdict.degenerate), splitting, stabilizer

@@ -71,9 +71,7 @@ class Quadratic:
         return sum(terms, sympy.zeros(p))
 
 
-def polynomial(
-    expr: Expr, index: Mapping[Symbol, int], field: Field, most: int = _MAX_DEGREE
-) -> Vector | None:
+def polynomial(expr: Expr, index: Mapping[Symbol, int], field: Field, most: int = _MAX_DEGREE) -> Vector | None:
     """The coefficient of each monomial, a sorted tuple of indices; ``None`` past degree ``most``."""
     if expr in index:
         return {(index[expr],): field.one}
@@ -100,14 +98,10 @@ def polynomial(
     return result
 
 
-def _parameters(
-    model: Model, present: set[Symbol], known: Iterable[Symbol], declared: Any
-) -> tuple[Symbol, ...]:
+def _parameters(model: Model, present: set[Symbol], known: Iterable[Symbol], declared: Any) -> tuple[Symbol, ...]:
     parameters = (*model.field.parameters, *as_symbols(declared, "parameters", present))
     for symbol in natural_order(present - set(known) - set(parameters)):
-        raise InputError(
-            f"{symbol} is neither a variable of the form nor a parameter; add it to one of those lists"
-        )
+        raise InputError(f"{symbol} is neither a variable of the form nor a parameter; add it to one of those lists")
     for symbol in natural_order(set(parameters) & {*known, *model.variables}):
         raise InputError(f"{symbol} is both a variable and a parameter; make it one or the other")
     return parameters
@@ -133,9 +127,7 @@ def read_bilinear(model: Model, source: Any, u: Any, v: Any, parameters: Any) ->
 
     for at, entry in sorted(matrix.todok().items()):
         place = str(sum(at) + 1) if 1 in matrix.shape else entry_name(*at)
-        rational = all(
-            power.exp.is_Integer or not power.free_symbols & set(both) for power in entry.atoms(sympy.Pow)
-        )
+        rational = all(power.exp.is_Integer or not power.free_symbols & set(both) for power in entry.atoms(sympy.Pow))
         terms = None
         if rational and not any(f.free_symbols & set(both) for f in entry.atoms(sympy.Function)):
             terms = at_entry(place, polynomial, entry, index, at_entry(place, Field.of, [entry], parameters))
@@ -172,9 +164,7 @@ def read_representation(
     parameters = as_symbols(parameters, "parameters", present) or getattr(source, "parameters", ())
     variables = as_symbols(variables, "variables of the representation", present)
     if len(variables) != model.algebra.dim:
-        raise InputError(
-            f"the cone has {model.algebra.dim} variables, but the representation has {len(variables)}"
-        )
+        raise InputError(f"the cone has {model.algebra.dim} variables, but the representation has {len(variables)}")
     parameters = _parameters(model, present, variables, parameters)
     linear = read_linear(matrix, variables, parameters)
     model = model.converted(field := model.field.extended(linear.field.radicals, parameters))
@@ -185,8 +175,5 @@ def read_representation(
             pencil[k][p, q] = pencil[k][q, p] = convert(value)
     columns = transpose(model.dual(pairing).backward, len(variables))
     weights = model.algebra.pairing
-    grams = [
-        combine({k: v / w for k, v in column.items()}, pencil)
-        for column, w in zip(columns, weights, strict=True)
-    ]
+    grams = [combine({k: v / w for k, v in column.items()}, pencil) for column, w in zip(columns, weights, strict=True)]
     return model, grams, matrix.rows

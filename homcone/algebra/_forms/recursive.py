@@ -41,15 +41,13 @@ class RothausLMI(LMI):
     def congruence(self, g: Triangular | None = None) -> sympy.Matrix:
         """The R with A(g x) = R^T A(x) R, where A is ``matrix``; by default g is ``cone.triangular()``."""
         g = self.cone.triangular() if g is None else g
-        if not isinstance(g, Triangular) or g.cone != self.cone:
+        if not isinstance(g, Triangular) or not g.cone._same(self.cone):
             raise InputError("g must be a triangular element of this cone, such as cone.triangular()")
         algebra, row = self.cone._model.algebra, {c: p for p, c in enumerate(self._rows)}
         terms = defaultdict(list)
         for a, b, c, value in algebra.all_terms:
             terms[row[c], row[a]].append(algebra.field.expr(value) * g._coordinates[b])
-        return sympy.Matrix.from_dok(
-            self.order, self.order, {at: sympy.Add(*own) for at, own in terms.items()}
-        )
+        return sympy.Matrix.from_dok(self.order, self.order, {at: sympy.Add(*own) for at, own in terms.items()})
 
     def _lines(self) -> Iterator[Line]:
         yield from super()._lines()

@@ -74,13 +74,9 @@ class Representation(Printable):
         """Check that H is ``"semidefinite"`` on the cone, ``"definite"`` inside it, and ``"equivariant"``."""
         report, statements = self.form.verify(), positivity_statements(self.form)
         checks = [
-            replace(
-                statements["1b"], name="semidefinite", statement="H(s) is positive semidefinite on the cone"
-            ),
+            replace(statements["1b"], name="semidefinite", statement="H(s) is positive semidefinite on the cone"),
             replace(statements["2b"], name="definite", statement="H(s) is positive definite in its interior"),
-            replace(
-                report.checks["property 5"], name="equivariant", statement=STATEMENTS["3b"].replace("g*", "g")
-            ),
+            replace(report.checks["property 5"], name="equivariant", statement=STATEMENTS["3b"].replace("g*", "g")),
         ]
         return conclude(checks, report.conditions, report.positive, report.degenerate)
 
@@ -125,14 +121,11 @@ class Representation(Printable):
             or (parts and known_sign((part.norm for part in parts), field) < 1)
             or any((p < m) + (q < m) != (k >= dim) for k, matrix in enumerate(blocks[:-1]) for p, q in matrix)
         ):
-            message = (
-                "the matrix has no basis in which it is [beta A, C(v)^T; C(v), H~(s)] with A, H~(e) definite"
-            )
+            message = "the matrix has no basis in which it is [beta A, C(v)^T; C(v), H~(s)] with A, H~(e) definite"
             raise VerificationError(message, extended.verify())
         roots = sympy.diag(*(1 / sympy.sqrt(field.expr(part.norm)) if orthonormal else 1 for part in parts))
         terms = (
-            dense(matrix, size, size, field) * x
-            for matrix, x in zip(blocks, self.extension().variables, strict=True)
+            dense(matrix, size, size, field) * x for matrix, x in zip(blocks, self.extension().variables, strict=True)
         )
         full = (roots * sum(terms, sympy.zeros(size)) * roots).expand()
         gram = full[:m, :m].xreplace({self.extension().variables[-1]: 1})
@@ -183,9 +176,7 @@ class RothausPair(Printable):
         After :meth:`Representation.split`, the W for which W^T (the given matrix) W is ``matrix``.
     """
 
-    def __init__(
-        self, base: Representation, coupling: Any, inner: Any, gram: Any = None, parameters: Any = ()
-    ) -> None:
+    def __init__(self, base: Representation, coupling: Any, inner: Any, gram: Any = None, parameters: Any = ()) -> None:
         if not isinstance(base, Representation):
             raise InputError(f"the base must be a Representation, not a {type(base).__name__}")
         *_, beta = variables = base.extension().variables
@@ -199,18 +190,14 @@ class RothausPair(Printable):
         v = variables[base.cone.dim : -1]
         for at, entry in self.coupling.todok().items():
             if entry.free_symbols - {*v, *parameters} or not _is_linear(entry, v):
-                raise InputError(
-                    f"entry {entry_name(*at)} of C, {entry}, is not linear in {listing(v)} alone"
-                )
+                raise InputError(f"entry {entry_name(*at)} of C, {entry}, is not linear in {listing(v)} alone")
         q, m = self.coupling.shape
         self.gram = sympy.eye(m) if gram is None else as_matrix(gram, "A")
         if q != self.inner.order or self.gram.shape != (m, m):
             raise InputError(f"C is {q} by {m}, so H~ must have order {q} and A order {m}")
         if self.gram.free_symbols & set(variables):
             raise InputError("A must not depend on the variables")
-        self.matrix = (
-            (beta * self.gram).row_join(self.coupling.T).col_join(self.coupling.row_join(self.inner.matrix))
-        )
+        self.matrix = (beta * self.gram).row_join(self.coupling.T).col_join(self.coupling.row_join(self.inner.matrix))
         self.basis = sympy.eye(q + m)
         self._whole = Representation(base.extension(), self.matrix, parameters)
         corner = squares(self._whole._pencil[-1], self._whole._field)
@@ -233,9 +220,7 @@ class RothausPair(Printable):
                 if difference:
                     judge.fail(name, difference.values(), partial(self._witness, name, place, difference))
         except ZeroDivisionError:
-            return conclude(
-                [first, *(Check(name, statement, None) for name, statement in _EQUATIONS.items())]
-            )
+            return conclude([first, *(Check(name, statement, None) for name, statement in _EQUATIONS.items())])
         if (field := self._whole._field).parameters:
             for value in {value for matrix in self._whole._pencil for value in matrix.values()}:
                 judge.assume_finite(value, "an entry is undefined")
@@ -243,12 +228,8 @@ class RothausPair(Printable):
                 judge.assume_nonzero(part.norm, "A is singular")
         verdict = judge.verdict()
         known = verdict.sufficient and (inner.holds or inner.conditions or inner.positive)
-        conditions, positive = (
-            ((*inner.conditions, *verdict.conditions), inner.positive) if known else ((), ())
-        )
-        degenerate = tuple(
-            {case.polynomial: case for case in (*inner.degenerate, *verdict.degenerate)}.values()
-        )
+        conditions, positive = ((*inner.conditions, *verdict.conditions), inner.positive) if known else ((), ())
+        degenerate = tuple({case.polynomial: case for case in (*inner.degenerate, *verdict.degenerate)}.values())
         failure = "Not equivariant for the triangular group"
         return conclude([first, *verdict.checks.values()], conditions, positive, degenerate, failure)
 
@@ -279,9 +260,7 @@ class RothausPair(Printable):
     def _witness(self, name: str, place: str, difference: Vector) -> Witness:
         q, m = self.coupling.shape
         shown = dense(difference, m if name == "equation 1" else q, m, self._whole._field)
-        return Witness(
-            name, f"It fails for unit vectors {place}.", matrices={"left side - right side": shown}
-        )
+        return Witness(name, f"It fails for unit vectors {place}.", matrices={"left side - right side": shown})
 
     def representation(self) -> Representation:
         """The representation of the extension, once :meth:`verify` succeeds."""

@@ -7,6 +7,7 @@ Tunçel and Vandenberghe, Linear Optimization over Homogeneous Matrix Cones (202
 
 from __future__ import annotations
 
+import math
 import operator
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,8 +17,9 @@ from typing import Any, overload
 import sympy
 from sympy import Symbol
 
-from homcone._errors import InputError, VerificationError
+from homcone._errors import HomconeError, InputError, VerificationError
 from homcone.algebra._cone import Cone
+from homcone.algebra._disguise.budget import Budget, Undecided
 from homcone.algebra._field import exact, is_integer
 from homcone.algebra._forms.form import BilinearForm
 from homcone.algebra._forms.quadratic import Quadratic
@@ -57,20 +59,25 @@ def siegel_cone(form: BilinearForm, alpha: Symbol | str | None = None) -> Siegel
     """
     if not isinstance(form, BilinearForm):
         raise InputError(f"expected a BilinearForm, not a {type(form).__name__}")
-    report, splitting = form._judged
+    report, splitting, stabilizer = form._judged
     if not report.holds:
         raise VerificationError(report.summary, report)
     base = form._data.model
     dim, taken = base.algebra.dim, [*base.variables, *form.parameters]
     u = fresh(form.u, taken)
     last = fresh(as_symbols([alpha or form._alpha or "alpha"], "name of alpha"), [*taken, *u])
-    forward = (
-        *base.forward,
-        *({dim + a: value for a, value in functional.items()} for functional in splitting.functionals),
-        {dim + form.p: base.field.one},
-    )
+    if stabilizer:
+        try:
+            model = stabilizer.siegel_model(base.variables + u + last, Budget(math.inf))
+        except Undecided as reason:
+            raise HomconeError(f"the Siegel cone is homogeneous, but it cannot be built: {reason}") from None
+    else:
+        new = ({dim + a: value for a, value in functional.items()} for functional in splitting.functionals)
+        model = Model(
+            splitting.algebra, base.variables + u + last, (*base.forward, *new, {dim + form.p: base.field.one})
+        )
     cone = object.__new__(SiegelCone)
-    cone._recipe, cone._form = Explicit(Model(splitting.algebra, base.variables + u + last, forward)), form
+    cone._recipe, cone._form = Explicit(model), form
     return cone
 
 
@@ -136,9 +143,7 @@ class SiegelCone(Cone):
     def T2(self, w: Any = None) -> sympy.Matrix:
         """(x, u, alpha) -> (x + 2 B(w, u) + alpha B(w, w), u + alpha w, alpha); by default w is symbolic."""
         form, dim = self.form, self.form.cone.dim
-        w = form._argument(
-            numbered("w", form.p, [*self.variables, *self.parameters]) if w is None else w, "w"
-        )
+        w = form._argument(numbered("w", form.p, [*self.variables, *self.parameters]) if w is None else w, "w")
         T = sympy.eye(self.dim)
         for a in range(form.p):
             T[:dim, dim + a] = 2 * form(w, sympy.eye(form.p).col(a))
@@ -176,9 +181,7 @@ class SiegelCone(Cone):
     def composition(self, source: Any, target: Any) -> tuple[sympy.Matrix, ...]:
         """The maps T1, T2, T3, T2, T1 whose product, in this order, takes one interior point to the other."""
         Factorization(self, source, "the source"), Factorization(self, target, "the target")
-        (x, u, alpha), (y, v, beta) = (
-            self._parts(read_point(self._model, point)) for point in (source, target)
-        )
+        (x, u, alpha), (y, v, beta) = (self._parts(read_point(self._model, point)) for point in (source, target))
         g = self.form.cone.automorphism(x - self.form(u) / alpha, y - self.form(v) / beta)
         root = sympy.sqrt(alpha)
         first = sympy.diag(*[1] * len(x), *[1 / root] * len(u), 1 / alpha)
@@ -243,9 +246,7 @@ class SiegelSteps(Printable, Sequence[BilinearForm]):
     ((x_5, x_4, x_3, x_2, x_1), [x_1, x_2, x_3, x_4, x_5])
     """
 
-    def __init__(
-        self, original: Cone, ray: Cone, forms: Sequence[BilinearForm], order: Sequence[int]
-    ) -> None:
+    def __init__(self, original: Cone, ray: Cone, forms: Sequence[BilinearForm], order: Sequence[int]) -> None:
         self._original, self.ray, self._forms, self._order = original, ray, tuple(forms), tuple(order)
 
     @cached_property
@@ -262,9 +263,7 @@ class SiegelSteps(Printable, Sequence[BilinearForm]):
         """Each variable of the rebuilt cone that the original does not have, in the original's."""
         model = self._original._model
         forms = (model.linear_form(model.forward[c]) for c in self._order)
-        return {
-            symbol: form for symbol, form in zip(self.cone.variables, forms, strict=True) if symbol != form
-        }
+        return {symbol: form for symbol, form in zip(self.cone.variables, forms, strict=True) if symbol != form}
 
     def __len__(self) -> int:
         return len(self._forms)

@@ -47,9 +47,7 @@ class Splitting:
             gram = congruent(form.grams[a], self.basis)
             for (m, n), value in gram.items():
                 if (index[m], index[n]) == (i, j):
-                    self.terms.append(
-                        (a, base.dim + n, base.dim + m, base.pairing[a] * value / self.squares[m].norm)
-                    )
+                    self.terms.append((a, base.dim + n, base.dim + m, base.pairing[a] * value / self.squares[m].norm))
                 elif (index[m], index[n]) != (j, i):
                     self._stray.append(value)
             if len(index) < len(form.u):
@@ -79,8 +77,5 @@ class Splitting:
             if a < dim <= b:
                 generators.setdefault(a, {})[c - dim, b - dim] = value
         functionals = keyed(self.functionals)
-        terms = (
-            dense(matmul(self.basis, m, functionals), p, p, field) * triangular[a]
-            for a, m in generators.items()
-        )
+        terms = (dense(matmul(self.basis, m, functionals), p, p, field) * triangular[a] for a, m in generators.items())
         return sum(terms, sympy.zeros(p))

@@ -66,7 +66,7 @@ def _dual_point(form: BilinearForm, witness: Witness, interior: bool) -> sympy.M
 
 def equivalent_statements(form: BilinearForm) -> dict[str, Check]:
     fifth = form.verify().checks["property 5"]
-    outcomes = _identities(form) if fifth.holds else (None, None)
+    outcomes = _identities(form) if fifth.holds and not form._judged[2] else (fifth.holds, fifth.holds)
     last = {
         name: replace(fifth, name=name, statement=STATEMENTS[name], holds=holds)
         for name, holds in zip(("3a", "3b"), outcomes, strict=True)

@@ -18,9 +18,7 @@ _QUOTES = re.compile(rf"(?<![^\s,;|])(?:{_QUOTED})(?![^\s,;|])")
 _TUPLE = r"\([^()]*+\)"
 _GROUPS = re.compile(rf"{_QUOTES.pattern}|{_TUPLE}")
 _COMMENT_LINE = re.compile(r"""\s*(?:[#%]|//|```|"[#%] [^"]*"[\s,;"]*$)""")
-_TAIL = re.compile(
-    rf"""{_QUOTES.pattern}|(?<=[\s,;])(?P<data>\{{(?:\}}|['"].*\}}))|(?<=\s)(?P<note>[#%]|//)"""
-)
+_TAIL = re.compile(rf"""{_QUOTES.pattern}|(?<=[\s,;])(?P<data>\{{(?:\}}|['"].*\}}))|(?<=\s)(?P<note>[#%]|//)""")
 _WEIGHT = re.compile(r"""['"]weight['"]: (?:np\.\w+\()?([^,)}]+)""")
 _ARROW = re.compile(r"(?<=\S) (?:--|->) (?=\S)")
 _DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+[+-]?[0-9]+(?:,[0-9]+)?")

@@ -246,9 +246,7 @@ class _Scan:
         if not others and self.text.find("\n", offset) < 0:
             stump = joined[self.codes[name]] or max(self.widths, default=2) > 2
             if stump and len(ends):
-                message = (
-                    "the last line has one vertex and no line end; the file may be truncated, so check it"
-                )
+                message = "the last line has one vertex and no line end; the file may be truncated, so check it"
                 raise self.error(offset, message)
 
     def is_last(self, offset: int) -> bool:

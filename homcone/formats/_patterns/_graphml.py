@@ -52,9 +52,7 @@ class _Reader:
         try:
             self.parser.Parse(self.text.encode(errors="surrogatepass"), True)
         except expat.ExpatError as error:
-            message = (
-                f"the XML is damaged ({expat.ErrorString(error.code)}); if it is truncated, copy it again"
-            )
+            message = f"the XML is damaged ({expat.ErrorString(error.code)}); if it is truncated, copy it again"
             raise self.error(message, error.lineno) from None
         for name, line in self.undeclared.items():
             raise self.error(f"the edge ends at {shown(name)}, which is not a node; declare the node", line)

@@ -70,9 +70,7 @@ def find_layout(text: str) -> Layout:
     if separator is None and sample and re.match(r"\t\S+\t", sample[0][0]) and sample[-1][0][0] != "\t":
         # Above a column of row numbers the first cell is empty.
         separator = "\t"
-    rows = [
-        Row(found, start, data) for content, start, data in sample if (found := cells(content, separator))
-    ]
+    rows = [Row(found, start, data) for content, start, data in sample if (found := cells(content, separator))]
 
     layout = _named(rows, separator)
     if layout is not None:
@@ -94,9 +92,7 @@ def _named(rows: list[Row], separator: str | None) -> Layout | None:
         body = rows[count:]
         others = {_key(cell) for other in body if other.cells != row.cells for cell in other.cells}
         # In a symmetric matrix the names of a row are also in the rows above it.
-        peers = {
-            _key(cell) for above in rows[: count - 1] if len(above.cells) == len(keys) for cell in above.cells
-        }
+        peers = {_key(cell) for above in rows[: count - 1] if len(above.cells) == len(keys) for cell in above.cells}
         ends = _ends(keys, others | peers)
         if ends is None or row.data or any(number(cell) is not None for cell in row.cells):
             continue
@@ -114,9 +110,7 @@ def _named(rows: list[Row], separator: str | None) -> Layout | None:
 def _ends(keys: list[str], others: set[str]) -> tuple[int, int] | None:
     """The columns that ``keys`` name as ends. A word that is also a vertex names no column."""
     for first, second in _ENDS:
-        i, j = (
-            next((k for k, key in enumerate(keys) if end.fullmatch(key)), None) for end in (first, second)
-        )
+        i, j = (next((k for k, key in enumerate(keys) if end.fullmatch(key)), None) for end in (first, second))
         if i is not None and j is not None and others.isdisjoint((keys[i], keys[j])):
             return i, j
     for i, key in enumerate(keys):

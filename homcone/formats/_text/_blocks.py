@@ -139,8 +139,7 @@ def expand_blocks(
             for i in range(sizes["row", term.row]):
                 entries[top + i][left + i] += term.coefficient
     return entries, {
-        name: list(dict.fromkeys(entry for names in block for entry in names))
-        for name, block in variables.items()
+        name: list(dict.fromkeys(entry for names in block for entry in names)) for name, block in variables.items()
     }
 
 
@@ -227,8 +226,7 @@ def _variables(terms: list[_Term], sizes: _Sizes, square: bool) -> dict[str, lis
                 term.offset,
             )
         variables[name] = [
-            [_entry_name(name, i + 1, j + 1, height, width, symmetric) for j in range(width)]
-            for i in range(height)
+            [_entry_name(name, i + 1, j + 1, height, width, symmetric) for j in range(width)] for i in range(height)
         ]
         for entry in (entry for names in variables[name] for entry in names):
             if owners.setdefault(entry, name) != name:

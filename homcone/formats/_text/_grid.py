@@ -122,8 +122,7 @@ def _tabbed(lines: list[Span]) -> Rows:
     for cell in (cell for row in table for cell in row):
         if len(words(cell)) > 1:
             raise Fault(
-                f"{quote(cell.text)} may be one entry or several; write * in a product and a tab between "
-                "entries",
+                f"{quote(cell.text)} may be one entry or several; write * in a product and a tab between entries",
                 cell.start,
             )
     return table
@@ -173,7 +172,6 @@ def _value(cell: Span, separator: str) -> Span:
 
 def _grouped(span: Span, match: re.Match[str]) -> Fault:
     return Fault(
-        f"{quote(match[0])} may be a decimal or a number in thousands; write it without grouping, or as a "
-        "fraction",
+        f"{quote(match[0])} may be a decimal or a number in thousands; write it without grouping, or as a fraction",
         span.start + match.start(),
     )

@@ -94,8 +94,7 @@ def _check_formula(before: Span, after: Span) -> None:
     stray = after.cut(accepted.end()) if _BEFORE.search(before.text) else before
     if stray.text:
         raise Fault(
-            f"{quote(stray.text)} beside the matrix may change its meaning; move it into the entries, or "
-            "remove it",
+            f"{quote(stray.text)} beside the matrix may change its meaning; move it into the entries, or remove it",
             stray.start,
         )
 

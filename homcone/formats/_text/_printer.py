@@ -106,9 +106,7 @@ class _Latex(Printer):
     def product(self, factors: list[str]) -> str:
         # Without the dot, "2 3^{2/3}" would look like 23 and "p I" like a multiple of the identity.
         dotted = (r"\cdot " * (text[0] in "0123456789I" or text.startswith(r"\mathit{I")) for text in factors)
-        return " ".join(
-            dot * (index > 0) + text for index, (dot, text) in enumerate(zip(dotted, factors, strict=True))
-        )
+        return " ".join(dot * (index > 0) + text for index, (dot, text) in enumerate(zip(dotted, factors, strict=True)))
 
     def quotient(self, above: list[str], below: list[str]) -> str:
         return rf"\frac{{{self._bare(above)}}}{{{self._bare(below)}}}"

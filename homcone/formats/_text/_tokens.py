@@ -151,9 +151,7 @@ def _name(text: str, start: int, latex: bool) -> Lexeme:
     if name is None:
         command = re.compile(r"\\\[\w+\]|\\[A-Za-z]+|.", re.DOTALL).match(text, start)
         assert command is not None
-        raise Fault(
-            f"{quote(command[0])} has no meaning in an entry; use numbers, names, + - * / ^ and roots", start
-        )
+        raise Fault(f"{quote(command[0])} has no meaning in an entry; use numbers, names, + - * / ^ and roots", start)
     if name.text in _NOT_NUMBERS:
         raise Fault(f"{name.text} is not a real number; write the entry's value", start)
     if name.text.lower() == "sqrt":

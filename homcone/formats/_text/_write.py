@@ -82,9 +82,7 @@ def format_matrix(matrix: sp.MatrixBase, notation: str, *, parameters: Iterable[
 
 
 def _rows(matrix: sp.MatrixBase) -> list[list[sp.Expr]]:
-    if isinstance(matrix, sp.MatrixExpr) and all(
-        sp.Integer(1) * size in sp.Naturals for size in matrix.shape
-    ):
+    if isinstance(matrix, sp.MatrixExpr) and all(sp.Integer(1) * size in sp.Naturals for size in matrix.shape):
         matrix = matrix.as_explicit()
     if not isinstance(matrix, sp.MatrixBase):
         raise InputError(f"expected a SymPy matrix, not {type(matrix).__name__}; wrap it in sympy.Matrix")
@@ -113,9 +111,7 @@ def _check_writable(value: sp.Expr) -> None:
         if node.is_Float:
             raise Fault(f"{node} is not exact; use a sympy.Rational")
         if node.is_Pow and node.exp.is_Rational:
-            writable = node.exp.is_Integer or (
-                node.exp.q == 2 if node.base.free_symbols else node.base.is_positive
-            )
+            writable = node.exp.is_Integer or (node.exp.q == 2 if node.base.free_symbols else node.base.is_positive)
         else:
             writable = isinstance(node, sp.Symbol | sp.Rational | sp.Add | sp.Mul)
         if not writable:

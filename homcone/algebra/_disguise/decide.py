@@ -1,0 +1,143 @@
+"""The verdict on the cone of a matrix that fails P1-P4.
+
+A cone with no line is homogeneous exactly when the Lie algebra of its automorphisms moves an interior point in
+every direction. Congruences bound that algebra from below, and points of the boundary bound it from above.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy
+
+from homcone.algebra._cone import Cone
+from homcone.algebra._disguise.boundary import Boundary
+from homcone.algebra._disguise.budget import Budget, Undecided
+from homcone.algebra._disguise.congruences import congruence_algebra
+from homcone.algebra._disguise.dense import Dense, Pencil, build, column, kernel, rows
+from homcone.algebra._disguise.frame import Frame, orbit
+from homcone.algebra._disguise.interior import normalize
+from homcone.algebra._disguise.invariance import Invariance
+from homcone.algebra._field import Field
+from homcone.algebra._model import Model
+from homcone.algebra._report import Check, Report, Witness
+from homcone.algebra._subspace import Subspace
+
+__all__ = ["decide", "model_of"]
+
+_STATEMENT = "the automorphisms move an interior point in every direction"
+_ROUNDS = 12
+
+
+def model_of(frame: Frame, change: Dense, field: Field, variables: tuple[sympy.Symbol, ...]) -> Model:
+    """The cone of ``frame`` in the variables x = ``change`` y, where ``change`` lies in ``field``."""
+    inverse = build(list(map(field.converter(frame.field), change.inv().to_list_flat())), len(variables), frame.field)
+    forward = tuple({k: value for k, value in enumerate(row) if value} for row in (frame.forward * inverse).to_list())
+    return Model(frame.algebra, variables, forward)
+
+
+class _Search:
+    """``pencil`` is in variables y with x = ``change`` y, and is positive definite at ``point``."""
+
+    def __init__(self, subspace: Subspace, budget: Budget) -> None:
+        self.field, self.variables, self.budget = subspace.field, subspace.variables, budget
+        field, order, dim = subspace.field, subspace.order, len(subspace.variables)
+        budget.start("a point at which the matrix is positive definite", 2e-6 * dim * order**2 * (dim + order))
+        entries = [field.zero] * (dim * order**2)
+        for (p, q), form in subspace.entries.items():
+            for k, value in form.items():
+                entries[(k * order + p) * order + q] = entries[(k * order + q) * order + p] = value
+        self.pencil, self.point, self.change = normalize(Pencil(build(entries, order**2, field), order, field))
+
+    def _stuck(self, algebra: Dense) -> Dense:
+        """The functionals that no map of ``algebra`` changes at the point, one to a row."""
+        return kernel(orbit(algebra, self.point, self.field), self.field)
+
+    def _cone(self, algebra: Dense) -> Cone:
+        self.budget.start("the blocks of the cone")
+        frame = Frame(algebra, self.point, self.field, self.budget, self.pencil)
+        return Cone._of(model_of(frame, self.change, self.field, self.variables))
+
+    def _shown(self, matrix: Dense) -> sympy.Matrix:
+        return sympy.Matrix(*matrix.shape, list(map(self.field.expr, matrix.to_list_flat())))
+
+    def _refutation(self, boundary: Boundary, stuck: Dense) -> Witness:
+        dim, inverse = self.pencil.dim, self.change.inv()
+        maps = [self._shown(self.change * A * inverse) for A in rows(boundary.algebra, dim, self.field)]
+        directions = [self.field.rational(-d) for contact in boundary.contacts for d in contact.direction]
+        reason = (
+            "Each map A of the Lie algebra has s . A x = 0 wherever s supports the cone at x. Those equations, at the "
+            f"boundary points t e + d for {len(boundary.contacts)} directions d, leave a space of maps of dimension "
+            f"{len(maps)}. It moves the interior point e in only {dim - stuck.shape[0]} of {dim} dimensions: "
+            "f . A e = 0."
+        )
+        matrices = {"e": self._shown(self.change * self.point).T, "f": self._shown(stuck * inverse)[0, :]}
+        data = {
+            "algebra": maps,
+            "directions": self._shown(build(directions, dim, self.field) * self.change.transpose()),
+        }
+        return Witness("transitive", reason, matrices=matrices, data=data)
+
+    def run(self) -> Cone | Witness:
+        field, budget, dim = self.field, self.budget, self.pencil.dim
+        budget.start("the congruences that keep the matrix's span")
+        algebra = congruence_algebra(self.pencil, budget)
+        if not self._stuck(algebra).shape[0]:
+            return self._cone(algebra)
+        if field.degree > 1:
+            raise Undecided("its congruences do not suffice, and the search goes on only for rational entries")
+        budget.start("the maps that keep the boundary", 4e-7 * dim**6)
+        boundary, invariance, towards, judged = Boundary(self.pencil, self.point, budget), None, None, None
+        for _ in range(_ROUNDS):
+            budget.start("the maps that keep the boundary")
+            if not boundary.add(dim**2 + 10, towards):
+                continue
+            if (stuck := self._stuck(boundary.algebra)).shape[0]:
+                budget.start("a proof that there are no more automorphisms")
+                if boundary.is_complete():
+                    return self._refutation(boundary, stuck)
+                continue
+            if boundary.algebra.shape == judged:
+                continue
+            judged = boundary.algebra.shape
+            budget.start("a proof that those maps keep the cone")
+            invariance = invariance or Invariance(self.pencil, self.point, budget)
+            if (inequalities := invariance.leftover(boundary.algebra)) is None:
+                continue
+            cone = self._cone(boundary.algebra)
+            dual, inverse = cone.dual(), self.change.inv()
+            cuts = (dual.separating_functional(self._shown(inverse.transpose() * f)) for f in inequalities)
+            if (cut := next((x for x in cuts if x is not None), None)) is None:
+                return cone
+            towards = self._rational_near(cut)
+        raise Undecided(
+            "a nonlinear factor of the determinant could be shown neither to touch the cone nor to be redundant"
+            if judged == boundary.algebra.shape
+            else "the boundary seems to lie on hypersurfaces that are not defined over the rationals"
+        )
+
+    def _rational_near(self, outside: sympy.Matrix) -> Dense:
+        """A rational point near ``outside``, in the pencil's variables, to aim the next direction at."""
+        near = self._shown(self.change.inv()) * outside
+        scale = 10**40 / max(abs(entry) for entry in near.evalf(60))
+        return column([self.field.rational(int(entry * scale)) for entry in near.evalf(60)], self.field)
+
+
+def decide(report: Report, subspace: Subspace, budget: Budget) -> Report:
+    """``report``, on a matrix without parameters that fails P1-P4, with the verdict on its cone."""
+    failure = report.summary.partition(". ")[0]
+    try:
+        found = _Search(subspace, budget).run()
+    except Undecided as reason:
+        summary = f"{failure}. The axioms are only sufficient, and the cone itself was not decided: {reason}."
+        return replace(report, summary=summary, tried=tuple(budget.tried))
+    if isinstance(found, Cone):
+        summary = f"{failure}. But the automorphisms of the cone move an interior point in every direction."
+        check, cone = Check("transitive", _STATEMENT, True), found
+    else:
+        summary = f"{failure}, and the automorphisms of the cone do not move an interior point in every direction."
+        check, cone = Check("transitive", _STATEMENT, False, found), None
+    checks = {**report.checks, check.name: check}
+    return replace(
+        report, homogeneous=check.holds, summary=summary, checks=checks, cone=cone, tried=tuple(budget.tried)
+    )
