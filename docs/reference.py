@@ -26,7 +26,7 @@ Every public name, with its signature and the summary from its docstring; `help(
 # Users get these from other calls, so their constructors are no part of the interface.
 RESULTS = {
     *("Automorphism", "Barrier", "Check", "Completion", "Cone", "Degeneracy", "DualBarrier", "Face", "FormReport"),
-    *("Isomorphism", "LMI", "Operator", "Report", "RothausLMI", "Scaling", "SiegelCone"),
+    *("Isomorphism", "Iteration", "LMI", "Operator", "Report", "Result", "RothausLMI", "Scaling", "SiegelCone"),
     *("SiegelSteps", "Triangular", "Witness"),
 }
 OPERATORS = {

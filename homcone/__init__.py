@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from homcone._errors import HomconeError, InputError, OutsideConeError, VerificationError
 
 if TYPE_CHECKING:
-    from homcone import catalog, graphs, viz
+    from homcone import catalog, graphs, solver, viz
     from homcone.algebra._classify import classify
     from homcone.algebra._cone import Cone
     from homcone.algebra._forms.form import BilinearForm
@@ -34,7 +34,10 @@ if TYPE_CHECKING:
     from homcone.numeric._kernels import Completion, Kernels
     from homcone.numeric._operators import Automorphism, Operator
     from homcone.numeric._scaling import Scaling
+    from homcone.solver._problems import InequalityProblem, Problem
+    from homcone.solver._results import Iteration, Result
     from homcone.solver._sdpa_problem import SdpaProblem
+    from homcone.solver._solve import solve
 
 __version__ = "0.1.0"
 
@@ -51,13 +54,17 @@ __all__ = [
     "Face",
     "FormReport",
     "HomconeError",
+    "InequalityProblem",
     "InputError",
     "Isomorphism",
+    "Iteration",
     "Kernels",
     "Operator",
     "OutsideConeError",
+    "Problem",
     "Report",
     "Representation",
+    "Result",
     "RothausLMI",
     "RothausPair",
     "Scaling",
@@ -77,6 +84,8 @@ __all__ = [
     "parse_matrix",
     "read",
     "siegel_cone",
+    "solve",
+    "solver",
     "verify",
     "viz",
     "write",
@@ -103,7 +112,10 @@ _MODULES = {
     "numeric._kernels": "Completion Kernels",
     "numeric._operators": "Automorphism Operator",
     "numeric._scaling": "Scaling",
+    "solver._problems": "InequalityProblem Problem",
+    "solver._results": "Iteration Result",
     "solver._sdpa_problem": "SdpaProblem",
+    "solver._solve": "solve",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import homcone
-from homcone.cli import _catalog, _graph, _isomorphic, _lmi, _plot, _siegel, _verify
+from homcone.cli import _catalog, _graph, _isomorphic, _lmi, _plot, _siegel, _solve, _verify
 from homcone.cli._common import Status, fail
 
 __all__ = ["main"]
@@ -27,6 +27,7 @@ for _command in (
     _lmi.lmi,
     _siegel.siegel,
     _graph.graph,
+    _solve.solve,
     _plot.plot,
     _isomorphic.isomorphic,
     _catalog.catalog,

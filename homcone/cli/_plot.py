@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -15,7 +16,7 @@ from homcone.cli._common import Kind, Parameters, Values, Variables
 if TYPE_CHECKING:
     from homcone.cli._source import Source
 
-__all__ = ["plot"]
+__all__ = ["picture_writer", "plot"]
 
 # The size of each picture in inches.
 _OF_GRAPHS = {
@@ -63,18 +64,28 @@ def plot(
     if not 30 <= dpi <= 1200:
         raise hc.InputError(f"--dpi must be from 30 to 1200, not {dpi}")
     path = _default_path(source, picture, dual) if output is None else output
+    save = picture_writer(path, dpi)
+
+    from homcone.cli._source import Source
+
+    save(_draw(_subject(Source(source, kind, variables, parameters, values), picture, dual), picture))
+    print(f"Wrote {path}")
+
+
+def picture_writer(path: str, dpi: int = 150) -> Callable[[Any], None]:
+    """A function that saves a figure under this name, whose suffix is checked at once."""
     suffix = os.path.splitext(path)[1][1:].lower()
     if suffix not in _METADATA:
         raise hc.InputError(f"cannot tell the format of {path!r}; end the name in .png, .svg or .pdf")
 
-    from homcone.cli._source import Source
-    from homcone.formats._files import write_file
+    def save(figure: Any) -> None:
+        from homcone.formats._files import write_file
 
-    subject = _subject(Source(source, kind, variables, parameters, values), picture, dual)
-    content = io.BytesIO()
-    _draw(subject, picture).savefig(content, format=suffix, dpi=dpi, bbox_inches="tight", metadata=_METADATA[suffix])
-    write_file(path, content.getvalue())
-    print(f"Wrote {path}")
+        content = io.BytesIO()
+        figure.savefig(content, format=suffix, dpi=dpi, bbox_inches="tight", metadata=_METADATA[suffix])
+        write_file(path, content.getvalue())
+
+    return save
 
 
 def _default_path(source: str, picture: str, dual: bool) -> str:

@@ -149,8 +149,7 @@ def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | No
     Parameters
     ----------
     item
-        A :class:`Cone`, an :class:`LMI`, a SymPy matrix, or an :class:`SdpaProblem`, whose one format is
-        ``"sdpa"``.
+        A :class:`Cone`, an :class:`LMI`, a SymPy matrix, or a problem, whose one format is ``"sdpa"``.
     format
         ``"json"`` saves a cone, and is its default. ``"text"`` (the default otherwise), ``"latex"``,
         ``"python"``, ``"matlab"`` and ``"mathematica"`` write a matrix that reads back the same; for a cone
@@ -170,6 +169,8 @@ def dumps(item: Any, format: str | None = None, *, objective: Sequence[Any] | No
     1 1 1 1 1.0
     2 1 2 2 1.0
     """
+    if hasattr(item, "to_sdpa"):
+        item = item.to_sdpa()
     if isinstance(item, SdpaProblem):
         if format not in (None, "sdpa"):
             raise InputError(f"an SdpaProblem cannot be written as {format}; use sdpa, or the suffix .dat-s")

@@ -25,7 +25,7 @@ from homcone.numeric._bridge import Bridge
 from homcone.numeric._engine import MULTIPLY
 from homcone.numeric._matrices import Matrices
 from homcone.numeric._operators import Automorphism, Element
-from homcone.numeric._scaling import Scaling, find_frame
+from homcone.numeric._scaling import Frame, Scaling, find_frame
 from homcone.numeric._space import Space
 from homcone.numeric._steps import step_from_identity
 
@@ -234,8 +234,9 @@ class Kernels:
             guess = start._element
         elif start is not None:
             guess = self._factor(getattr(start, "point", start), "the start")
-        stored = space.load(space.columns(x, "x")), space.load(space.columns(s, "s"), functional=True)
-        frame = find_frame(space, guess, *stored, max(_positive(tolerance, "the tolerance"), 1e-15))
+        x, s = space.load(space.columns(x, "x")), space.load(space.columns(s, "s"), functional=True)
+        frame = Frame(guess.l, space.act(guess.m, x), space.pull_back(guess.l, s))
+        frame = find_frame(space, frame, max(_positive(tolerance, "the tolerance"), 1e-15))
         if not frame.residual <= max(tolerance, 1e-8):
             raise HomconeError(
                 f"the scaling point was not found (residual {frame.residual:.0e} after {frame.steps} steps); "

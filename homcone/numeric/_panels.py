@@ -59,7 +59,7 @@ class PanelEngine(Engine):
         starts, segment = _runs(np.where(kind == loops.PANEL, panel, -kind - loops.SHARED * tree * shared))
 
         width = np.where(kind == loops.PANEL, length[starts[1:] - 1][segment], length) * ~shared
-        alphas = int(has_alpha.sum())
+        alphas = self.shared = int(has_alpha.sum())
         offset = alphas + np.cumsum(width) - width
         offset[shared] = (np.cumsum(has_alpha) - 1)[tree[shared]]
         self.size = alphas + int(width.sum())

@@ -21,7 +21,7 @@ from homcone.numeric._engine import MULTIPLY
 from homcone.numeric._operators import Automorphism, Element, Operator, hessian_factor
 from homcone.numeric._space import Space, dot
 
-__all__ = ["Frame", "Scaling", "find_frame"]
+__all__ = ["Frame", "Scaling", "divide", "find_frame", "moved"]
 
 _MAX_STEPS = 200
 _MAX_CONJUGATE_GRADIENTS = 200
@@ -37,7 +37,8 @@ class Frame(NamedTuple):
     steps: int = 0
 
 
-def _newton_direction(space: Space, x: np.ndarray, target: np.ndarray, accuracy: float) -> np.ndarray:
+def divide(space: Space, x: np.ndarray, target: np.ndarray, accuracy: float) -> np.ndarray:
+    """The Y with -F'''(e)[x, Y] = ``target``, by conjugate gradients."""
     half, pivots = space.scale_diagonal(x.copy(), 0.5), x[0, space.diagonal]
     rows, columns = space.indices
     inverse = 1 / (space.metric * (pivots[rows] + pivots[columns]))
@@ -85,14 +86,14 @@ def _search(space: Space, frame: Frame, y: np.ndarray, decrease: float) -> Eleme
     return element
 
 
-def _moved(space: Space, frame: Frame, step: Element) -> Frame:
+def moved(space: Space, frame: Frame, step: Element) -> Frame:
     l = space.product(MULTIPLY, frame.l, step.l)
     return Frame(l, space.act(step.m, frame.x), space.pull_back(step.l, frame.f), steps=frame.steps + 1)
 
 
-def find_frame(space: Space, start: Element, x: np.ndarray, f: np.ndarray, tolerance: float) -> Frame:
-    """The frame of the scaling point of x and f, which it overwrites, from that of ``start``."""
-    x, f = space.act(start.m, x), space.pull_back(start.l, f)
+def find_frame(space: Space, start: Frame, tolerance: float) -> Frame:
+    """The frame of the scaling point of the pair that ``start`` holds."""
+    x, f = start.x, start.f
     # The best diagonal step has a closed form.
     scale = np.abs(space.weights * x[0, space.diagonal] / f[0, space.diagonal]) ** 0.25
     rows, columns = space.indices
@@ -104,10 +105,10 @@ def find_frame(space: Space, start: Element, x: np.ndarray, f: np.ndarray, toler
         frame = frame._replace(residual=residual)
         if not residual > tolerance or frame.steps == _MAX_STEPS:
             return frame
-        y = _newton_direction(space, frame.x, target, min(0.1, max(residual, 0.3 * tolerance / residual)))
+        y = divide(space, frame.x, target, min(0.1, max(residual, 0.3 * tolerance / residual)))
         if (step := _search(space, frame, y, dot(target, y))) is None:
             return frame
-        frame = _moved(space, frame, step)
+        frame = moved(space, frame, step)
 
 
 class Scaling:

@@ -11,9 +11,12 @@ from homcone.viz._matrix import matrix
 from homcone.viz._overview import overview
 from homcone.viz._patterns import pattern
 from homcone.viz._sections import section, section3d
+from homcone.viz._solver import central_path, convergence
 from homcone.viz._trees import elimination_tree, supernodal_tree
 
 __all__ = [
+    "central_path",
+    "convergence",
     "elimination_tree",
     "graph",
     "lbfs",

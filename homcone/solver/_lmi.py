@@ -1,0 +1,68 @@
+"""A sparse LMI as a constraint in a homogeneous cone: that of an extension of its aggregate pattern."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from homcone.algebra._cone import Cone
+from homcone.graphs import EliminationForest, Pattern, homogeneous_extension
+from homcone.numeric._kernels import Kernels
+from homcone.solver._memory import check_memory
+from homcone.solver._problems import InequalityProblem
+from homcone.solver._sdpa_problem import SdpaProblem
+
+__all__ = ["Extension", "extended"]
+
+# A tree that is this full is filled in: its cone is then symmetric, and has a scaling point in closed form.
+_FULL = 0.4
+
+
+def _filled(forest: EliminationForest) -> EliminationForest:
+    roots = np.flatnonzero(forest._up < 0)
+    sizes = forest._size[roots]
+    entries = np.add.reduceat(forest._size, roots - sizes + 1)
+    chained = np.repeat(entries >= _FULL * sizes * (sizes + 1) / 2, sizes) & (forest._up >= 0)
+    parent = forest._parent.copy()
+    parent[forest._vertex[chained]] = forest._vertex[np.flatnonzero(chained) + 1]
+    return EliminationForest._of(parent, range(len(parent)))
+
+
+class Extension:
+    """A cone for matrices of this ``order`` with entries at ``rows`` >= ``columns``. It orders the rows anew."""
+
+    def __init__(self, order: int, rows: np.ndarray, columns: np.ndarray, variables: int, memory: float | None) -> None:
+        check_memory(variables, order, memory)
+        forest = _filled(homogeneous_extension(Pattern.from_indices(rows, columns, range(order)), effort=0))
+        check_memory(variables, forest.nnz, memory)
+        self._position, self._forest = forest._position, EliminationForest._of(forest._up, range(order))
+        self.cone = Cone.from_graph(self._forest)
+        first, second = self._position[rows], self._position[columns]
+        later = np.maximum(first, second)
+        self.places = np.cumsum(forest._size)[later] - 1 - np.abs(first - second)
+
+    def matrix(self, vector: np.ndarray, dual: bool) -> Any:
+        """The sparse symmetric matrix, in the original order, of a point of the cone or of its dual."""
+        vertex = np.argsort(self._position)
+        rows, columns = (vertex[index] for index in self._forest._entries())
+        values = vector * (0.5 if dual else np.where(rows == columns, 0.5, 1))
+        half = sparse.coo_array((values, (rows, columns)), (len(vertex), len(vertex)))
+        return (half + half.T).tocsr()
+
+    def completion(self, vector: np.ndarray) -> np.ndarray:
+        """The dense completion of a point of the dual cone, in the original order."""
+        kernels = Kernels(self.cone)
+        # Rounding may have put a point that is nearly on the boundary just outside.
+        shifts = (0, *(np.abs(vector).max() * 10.0**k for k in range(-16, 1)))
+        shift = next(shift for shift in shifts if kernels.is_interior(vector + shift * kernels.identity, dual=True))
+        return kernels.completion(vector + shift * kernels.identity).toarray()[np.ix_(self._position, self._position)]
+
+
+def extended(problem: SdpaProblem, memory: float | None) -> tuple[InequalityProblem, Extension]:
+    """The same problem over the cone of an extension."""
+    matrix, rows, columns, values = problem.entries
+    extension = Extension(problem.order, rows, columns, len(problem.c), memory)
+    data = sparse.csc_array((-values, (extension.places, matrix)), (extension.cone.dim, len(problem.c) + 1))
+    return InequalityProblem(problem.c, data[:, 1:], data[:, [0]].toarray(), extension.cone), extension

@@ -1,0 +1,102 @@
+"""The Newton system of one iteration, in the frame where the scaling point is the identity.
+
+There the Hessian is the diagonal metric. Two quasi-Newton updates of it make it take z to s exactly, and
+-F*'(s) to -F'(z): the second is the paper's rank-one update of the factor.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import blas, lapack, solve_triangular
+
+from homcone.numeric._operators import Element
+from homcone.numeric._space import dot
+from homcone.solver._data import Data, gram, norm
+
+__all__ = ["Newton", "Stall"]
+
+_REFINEMENTS = 4
+
+
+class Stall(Exception):
+    """Rounding leaves no way to go on, for the reason given."""
+
+
+def _cholesky(matrix: np.ndarray) -> np.ndarray:
+    """The factor of the lower triangle, after the least relative shift that makes one exist."""
+    diagonal = matrix.diagonal().copy()
+    for shift in (0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-6):
+        np.fill_diagonal(matrix, diagonal * (1 + shift) + shift * 1e-12 * diagonal.max(initial=0))
+        factor, failed = lapack.dpotrf(matrix, lower=1, clean=0) if len(matrix) else (matrix, 0)
+        if not failed and np.isfinite(factor.diagonal()).all():
+            return factor
+    raise Stall("the Schur complement is not positive definite")
+
+
+def _solved(factor: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    return blas.dtrsv(factor, blas.dtrsv(factor, vector, lower=1), lower=1, trans=1) if len(vector) else vector
+
+
+class Newton:
+    """``pairs`` are the points and functionals that the scaling H must match, in this order."""
+
+    def __init__(
+        self, data: Data, scaling: Element, schur: np.ndarray, pairs: list[tuple[np.ndarray, np.ndarray]]
+    ) -> None:
+        self._data, self._space, self._m = data, data.space, scaling.m
+        self._updates: list[tuple[float, np.ndarray]] = []
+        for point, functional in pairs:
+            image = self.scale(point)
+            self._updates += [(1 / dot(point, functional), functional), (-1 / dot(point, image), image)]
+        for weight, vector in self._updates if len(schur) else ():
+            schur = blas.dsyr(weight, self.gather(vector), a=schur, lower=1, overwrite_a=1)
+        if len(data.b):
+            # This makes it definite where only the equations determine a variable, and changes no solution.
+            self._penalty = float(np.median(schur.diagonal())) or 1.0
+            schur += self._penalty * gram(data.A)
+        self._factor = _cholesky(schur)
+        if len(data.b):
+            half = solve_triangular(self._factor, data.At.toarray(), lower=True, check_finite=False)
+            self._second = _cholesky(blas.dsyrk(1.0, half, trans=1, lower=1))
+
+    def scale(self, point: np.ndarray) -> np.ndarray:
+        """H times a point."""
+        image = self._space.metric * point
+        for weight, vector in self._updates:
+            image += weight * dot(vector, point) * vector
+        return image
+
+    def spread(self, x: np.ndarray) -> np.ndarray:
+        """G x, in the frame."""
+        return self._space.act(self._m, (self._data.G @ x)[None])
+
+    def gather(self, functional: np.ndarray) -> np.ndarray:
+        """G^T times a functional of the frame."""
+        return self._data.Gt @ self._space.pull_back(self._m, functional.copy())[0]
+
+    def _direct(self, top: np.ndarray, bottom: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if not len(bottom):
+            return _solved(self._factor, top), bottom
+        A, At = self._data.A, self._data.At
+        top = top + self._penalty * (At @ bottom)
+        w = _solved(self._second, A @ _solved(self._factor, top) - bottom)
+        return _solved(self._factor, top - At @ w), w
+
+    def solve(self, top: np.ndarray, bottom: np.ndarray, shift: np.ndarray, accuracy: float) -> tuple[np.ndarray, ...]:
+        """x, w, G x and s = H G x + ``shift`` with G^T s + A^T w = ``top`` and A x = ``bottom``, to ``accuracy``."""
+        data = self._data
+        best = np.zeros(len(top)), np.zeros(len(bottom)), np.zeros_like(shift), shift
+        rest, error = (top - self.gather(shift), bottom), np.inf
+        for _ in range(1 + _REFINEMENTS):
+            x, w = self._direct(*rest)
+            image = self.spread(x)
+            x, w, image, s = (old + new for old, new in zip(best, (x, w, image, self.scale(image)), strict=True))
+            if accuracy == np.inf:
+                return x, w, image, s
+            rest = top - self.gather(s) - data.At @ w, bottom - data.A @ x
+            previous, error = error, max(map(norm, rest))
+            if error < previous:
+                best = x, w, image, s
+            if error <= accuracy or not error < 0.7 * previous:
+                break
+        return best

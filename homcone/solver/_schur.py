@@ -1,0 +1,178 @@
+"""The Schur complement G^T F''(w) G, formed factor by factor in the way that suits the data.
+
+Small factors give a sparse block-diagonal Hessian. A sparsity pattern with sparse data uses the entries of the
+dense inverse of W. Every other factor has its columns scaled one by one, and their Gram matrix taken.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas
+
+from homcone._compiled import compiled
+from homcone.solver._data import gram
+from homcone.solver._factors import Factors
+
+__all__ = ["Schur"]
+
+_SMALL = 10
+_CHUNK = 48
+
+
+def _add_traces(inverse: Any, variables: Any, starts: Any, rows: Any, columns: Any, values: Any, schur: Any) -> None:
+    """Add tr(F_i V F_j V) to the lower triangle. Each F is its lower triangle with the diagonal halved."""
+    order = len(inverse)
+    slot, touched = np.full(order, -1), np.empty(order, np.int64)
+    for j in range(len(variables)):
+        if starts[j + 1] == starts[j] + 1:
+            # The later matrices have one entry too.
+            one, other, value = inverse[rows[starts[j]]], inverse[columns[starts[j]]], 2 * values[starts[j]]
+            for i in range(j, len(variables)):
+                p, q = rows[starts[i]], columns[starts[i]]
+                total = value * values[starts[i]] * (one[p] * other[q] + one[q] * other[p])
+                schur[min(variables[i], variables[j]), max(variables[i], variables[j])] += total
+            continue
+        count = 0
+        for t in range(starts[j], starts[j + 1]):
+            for p in (rows[t], columns[t]):
+                if slot[p] < 0:
+                    slot[p], touched[count] = count, p
+                    count += 1
+        # V F_j V = left right^T, through the rows of F_j alone.
+        product, left = np.zeros((count, order)), np.empty((order, count))
+        for t in range(starts[j], starts[j + 1]):
+            for target, source in (
+                (product[slot[rows[t]]], inverse[columns[t]]),
+                (product[slot[columns[t]]], inverse[rows[t]]),
+            ):
+                for q in range(order):
+                    target[q] += values[t] * source[q]
+        right = np.ascontiguousarray(product.T)
+        for k in range(count):
+            slot[touched[k]] = -1
+            for p in range(order):
+                left[p, k] = inverse[touched[k], p]
+        for i in range(j, len(variables)):
+            total = 0.0
+            for t in range(starts[i], starts[i + 1]):
+                entry = 0.0
+                for k in range(count):
+                    entry += left[rows[t], k] * right[columns[t], k]
+                total += values[t] * entry
+            schur[min(variables[i], variables[j]), max(variables[i], variables[j])] += 2 * total
+
+
+_add_traces = compiled(_add_traces, fastmath={"reassoc", "contract"})
+
+
+class _Entrywise:
+    """One factor that is a sparsity pattern, with the entries of its data; the fullest matrices come first."""
+
+    def __init__(self, factors: Factors, factor: int, G: Any) -> None:
+        self._own, self.order, self._mirrored = factors.members(factor), factors.rank[factor], factors.mirrored[factor]
+        self._rows, self._columns = factors.rows[self._own], factors.columns[self._own]
+        data = G[self._own].tocsc()
+        counts = np.diff(data.indptr)
+        self.variables = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        data, counts = data[:, self.variables], counts[self.variables]
+        rows, columns = self._rows[data.indices], self._columns[data.indices]
+        self._data = (
+            data.indptr.astype(np.int64),
+            rows.astype(np.uint32),
+            columns.astype(np.uint32),
+            data.data / (1 + (rows == columns)),
+        )
+        later = np.cumsum(counts[::-1])[::-1]
+        self.work = (
+            float(self.order) ** 2 * 20
+            + 2.0 * self.order * data.nnz
+            + np.minimum(2 * counts, self.order) @ (later * 1.0)
+        )
+
+    @cached_property
+    def _chunks(self) -> list[list[int]]:
+        """Runs of rows of M, from the last, each with its first column: a row is zero before its first descendant."""
+        first = np.arange(self.order)
+        np.minimum.at(first, self._rows, self._columns)
+        chunks = [[self.order, self.order, 0]]
+        for stop in range(self.order, 0, -_CHUNK):
+            start = max(stop - _CHUNK, 0)
+            left, last = int(first[start:stop].min()), chunks[-1]
+            if left >= last[2] and stop - left >= 0.7 * (last[1] - last[2]):
+                last[0] = start
+            else:
+                chunks.append([start, stop, left])
+        return chunks
+
+    def add(self, m: np.ndarray, schur: np.ndarray) -> None:
+        root = np.zeros((self.order, self.order))
+        root[self._rows, self._columns] = m[0, self._own]
+        if self._mirrored:
+            inverse = blas.dgemm(1.0, root.T, root.T, trans_a=True).T
+        else:
+            top = root[self._chunks[0][0] :].T
+            inverse = blas.dgemm(1.0, top, top, trans_b=True).T
+            for start, stop, first in self._chunks[1:]:
+                part = root[start:stop, first:stop].T
+                inverse[first:stop, first:stop] += blas.dgemm(1.0, part, part, trans_b=True).T
+        _add_traces(inverse, self.variables, *self._data, schur.T)
+
+
+class Schur:
+    """``memory`` is the number of doubles that forming it takes."""
+
+    def __init__(self, factors: Factors, G: Any) -> None:
+        self._space, self._count = factors.space, G.shape[1]
+        G, small, self._entrywise = G.tocsr(), factors.dim <= _SMALL, []
+        scaled = ~small
+        for factor in np.flatnonzero(~small & (factors.plain | factors.dense) & (factors.rank <= 20_000)).tolist():
+            plan = _Entrywise(factors, factor, G)
+            own = factors.members(factor)
+            # BLAS does the other way's work about four times as fast.
+            flops = 3.0 * (np.bincount(factors.columns[own]) ** 2.0).sum() + len(own) * len(plan.variables) / 2
+            if plan.work < len(plan.variables) * (flops / 4 + 10 * self._space.engine.size):
+                self._entrywise.append(plan)
+                scaled[factor] = False
+        mask = self._space.mask[0]
+        self._scaled = np.flatnonzero(scaled[factors.label] & mask)
+        self._variables = np.unique(G[self._scaled].indices)
+        self._data = G[self._scaled][:, self._variables].T.tocsr()
+        self.memory = len(self._scaled) * len(self._variables) + 3 * max(
+            (p.order**2 for p in self._entrywise), default=0
+        )
+
+        # Probe k holds the k-th coordinate of every small factor.
+        self._small = np.flatnonzero(small[factors.label] & mask)
+        place, label = factors.places()[self._small], factors.label[self._small]
+        self._probes = np.zeros((place.max(initial=-1) + 1, len(mask)))
+        self._probes[place, self._small] = 1
+        self._blocks = None
+        if len(self._small):
+            member = sparse.csr_array((np.ones(len(label)), (np.arange(len(label)), label)))
+            self._blocks = (member @ member.T).tocsr()
+            self._from = place[self._blocks.indices], np.repeat(self._small, np.diff(self._blocks.indptr))
+            self._small_data = G[self._small]
+
+    def __call__(self, m: np.ndarray) -> np.ndarray:
+        """The lower triangle, where M is the inverse of the factor of w."""
+        space, schur = self._space, np.zeros((self._count, self._count), order="F")
+        root = np.sqrt(space.metric)
+        if self._blocks is not None:
+            self._blocks.data = (root * space.act(m, self._probes.copy()))[self._from]
+            schur += gram(self._blocks @ self._small_data)
+        for plan in self._entrywise:
+            plan.add(m, schur)
+        if len(self._variables):
+            columns, step = np.empty(self._data.shape), max(1, 200_000 // space.engine.size)
+            own = slice(None) if len(self._scaled) == space.engine.size else self._scaled
+            for start in range(0, len(columns), step):
+                part = self._data[start : start + step].toarray()
+                stored = np.zeros((len(part), space.engine.size))
+                stored[:, own] = part
+                columns[start : start + step] = (root * space.act(m, stored))[:, own]
+            schur[np.ix_(self._variables, self._variables)] += blas.dsyrk(1.0, columns.T, trans=1, lower=1)
+        return schur

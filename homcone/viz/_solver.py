@@ -1,0 +1,109 @@
+"""Pictures of a solve: how its errors fall, and its iterates beside the central path."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg import null_space
+
+from homcone._errors import InputError
+from homcone.numeric._kernels import Kernels
+from homcone.solver._lmi import extended
+from homcone.solver._problems import InequalityProblem, Problem
+from homcone.solver._results import Result
+from homcone.solver._sdpa_problem import SdpaProblem
+from homcone.solver._solve import solve
+from homcone.viz._section_rays import outline
+from homcone.viz._style import ALERT, FILL, INK, PALETTE, axes
+
+__all__ = ["central_path", "convergence"]
+
+_MOST_ENTRIES = 2_000_000
+
+
+def convergence(result: Result, ax: Any = None) -> Any:
+    """Draw the residuals and the gap of each iterate of a :class:`Result`."""
+    if not isinstance(result, Result) or not result.history:
+        raise InputError("expected the result of a solve that has iterates")
+    ax = axes(ax, (5.6, 3.8))
+    for name, shade, marker in zip(("primal_residual", "dual_residual", "gap"), PALETTE, "osD", strict=False):
+        values = [max(getattr(iterate, name), 1e-17) for iterate in result.history]
+        ax.semilogy(values, marker=marker, markersize=3.5, color=shade, label=name.replace("_", " "))
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.set(
+        xlabel="iteration",
+        ylabel="relative error",
+        title=f"{result.status.capitalize()} at iteration {result.iterations}",
+    )
+    ax.grid(alpha=0.3)
+    ax.legend(frameon=False)
+    return ax
+
+
+def _path(kernels: Kernels, slack: np.ndarray, G: np.ndarray, c: np.ndarray, gap: float) -> np.ndarray:
+    """The minimizers of t c . u + F(slack - G u) for growing t, by damped Newton steps."""
+    u, points = np.zeros(len(c)), []
+    for t in np.geomspace(1e-2, 1e4, 60) / gap:
+        for _ in range(200):
+            barrier = kernels.barrier(slack - G @ u)
+            gradient = t * c - G.T @ barrier.gradient
+            step = np.linalg.lstsq(G.T @ (barrier.hessian @ G), gradient, rcond=None)[0]
+            decrement = np.sqrt(abs(gradient @ step))
+            u = u - step / (1 + decrement)
+            if decrement < 1e-2:
+                break
+        points.append(u)
+    return np.array(points).T
+
+
+def central_path(problem: Any, ax: Any = None) -> Any:
+    """Solve a small problem, and draw its feasible set, a section of the cone, with the central path and the iterates.
+
+    For the standard form it is the feasible set of the dual. With more than two degrees of freedom, the plane goes
+    through the start, the middle and the end of the path, and the points are projected on it.
+
+    Raises
+    ------
+    InputError
+        If the problem has no optimum, no strictly feasible point, or more than 2,000,000 entries in a dense G.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a problem, not a {type(problem).__name__}")
+    name = "x" if isinstance(problem, InequalityProblem | SdpaProblem) else "y"
+    p = extended(problem, None)[0] if isinstance(problem, SdpaProblem) else problem.dual() if name == "y" else problem
+    assert isinstance(p, InequalityProblem)
+    if len(p.c) * (p.K.dim + len(p.c)) > _MOST_ENTRIES:
+        raise InputError("the problem is too large for a picture of its path; draw its convergence instead")
+    kernels, basis, result = Kernels(p.K), null_space(p.A.toarray()) if len(p.b) else np.eye(len(p.c)), solve(p)
+    inner = solve(InequalityProblem(0 * p.c, p.G, p.h, p.K, p.A, p.b))
+    if result.status != "optimal" or inner.status != "optimal" or not kernels.is_interior(p.h - p.G @ inner.x):
+        raise InputError("the problem has no central path: it needs an optimum and a strictly feasible point")
+    if basis.shape[1] < 2:
+        raise InputError("the feasible set has fewer than two dimensions, so there is no plane to draw")
+    gap = max(float(p.c @ inner.x) - result.objective, 1e-6 * (1 + abs(result.objective)))
+    path = inner.x[:, None] + basis @ _path(kernels, p.h - p.G @ inner.x, p.G @ basis, p.c @ basis, gap)
+    centre, labels = path[:, 20], [f"${name}_1$", f"${name}_2$"]
+    if len(p.c) > 2:
+        spanning = np.column_stack([path[:, -1] - centre, path[:, 0] - centre])
+        basis, labels = basis @ np.linalg.qr(basis.T @ spanning)[0], ["towards the optimum", "across"]
+
+    def inside(moves: np.ndarray) -> np.ndarray:
+        return np.asarray(kernels.is_interior(p.h[:, None] - p.G @ (centre[:, None] + size * basis @ moves)))
+
+    size = float(np.linalg.norm(result.x - centre)) or 1.0
+    middle = basis.T @ centre
+    border = middle[:, None] + size * outline(inside)
+    iterates = basis.T @ np.array([iterate.point for iterate in result.history]).T
+    ax = axes(ax, (5.2, 4.8))
+    ax.fill(*border, facecolor=PALETTE[0], alpha=0.15)
+    ax.plot(*np.append(border, border[:, :1], axis=1), color=PALETTE[0], label="feasible set")
+    ax.plot(*(basis.T @ path), color=FILL, linewidth=2.5, label="central path")
+    ax.plot(*iterates, "o--", color=INK, linewidth=0.8, markersize=3.5, label="iterates")
+    ax.plot(*iterates[:, -1], "*", color=ALERT, markersize=12, label="optimum")
+    shown = np.clip(np.hstack([border, iterates]), (middle - 5 * size)[:, None], (middle + 5 * size)[:, None])
+    low, high = shown.min(axis=1), shown.max(axis=1)
+    xlim, ylim = np.column_stack([low - 0.06 * (high - low), high + 0.06 * (high - low)])
+    ax.set(xlim=xlim, ylim=ylim, xlabel=labels[0], ylabel=labels[1])
+    ax.legend(frameon=False, fontsize=8, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1)
+    return ax

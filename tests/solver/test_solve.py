@@ -1,0 +1,231 @@
+"""The solver on problems whose answers are planted, checked on the cone's dense matrix."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy import optimize, sparse
+from zoo import NAMES, cone
+
+import homcone as hc
+from homcone import catalog, graphs
+
+
+def assert_inside(K, point, slack=1e-7):
+    matrix = np.tensordot(point, K.lmi().to_numpy(), 1)
+    assert np.linalg.eigvalsh(matrix)[0] >= -slack * max(1, abs(matrix).max())
+
+
+def complementary(K, rng):
+    """Boundary points of K and K* that are orthogonal: two complementary diagonals, moved by an automorphism."""
+    k = hc.Kernels(K)
+    e, direction = k.identity, rng.normal(size=K.dim)
+    direction -= 2 * abs(direction).max() * e
+    x = e + (1 - 1e-12) * k.max_step(e, direction) * direction
+    # Near the boundary, the gradient points along the normal.
+    s = -k.barrier(x + 1e-11 * e).gradient
+    return x, s / (s @ e)
+
+
+def planted(K, seed, free=0):
+    rng = np.random.default_rng(seed)
+    k, (x, s) = hc.Kernels(K), complementary(K, rng)
+    x, s = np.append(x, rng.normal(size=free)), np.append(s, np.zeros(free))
+    A = rng.normal(size=(K.dim // 2 + 1 + free, K.dim + free))
+    # A strictly feasible point on each side keeps the problem well posed.
+    inner = np.append(k.identity, np.zeros(free)) - x
+    A[0] = np.append(-k.barrier(k.identity).gradient, np.zeros(free))
+    inner[: K.dim] += k.identity * ((A[0] @ x) / (A[0, : K.dim] @ k.identity) - 1)
+    A -= np.outer(A @ inner, inner) / max(inner @ inner, 1e-9)
+    c = s + A.T @ rng.normal(size=len(A))
+    return hc.Problem(c, A, A @ x, K, free), c @ x
+
+
+def assert_solves(problem, optimum, result=None):
+    result, dim = result or hc.solve(problem), problem.K.dim
+    assert result.status == "optimal" and result.iterations <= 40
+    assert result.objective == pytest.approx(optimum, rel=2e-6, abs=2e-6)
+    assert abs(problem.A @ result.x - problem.b).max() <= 1e-7 * max(1, abs(problem.b).max())
+    assert abs(problem.A.T @ result.y + result.s - problem.c).max() <= 1e-7 * max(1, abs(problem.c).max())
+    assert problem.b @ result.y == pytest.approx(problem.c @ result.x, rel=2e-7, abs=2e-7)
+    assert_inside(problem.K, result.x[:dim])
+    assert_inside(problem.K.dual(), result.s[:dim])
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_planted_optima(name):
+    for seed in range(3):
+        assert_solves(*planted(cone(name), seed, free=seed))
+
+
+MIXED = {
+    "mixed": lambda: catalog.vinberg() * catalog.psd(5).dual() * catalog.lorentz(4) ** 3 * catalog.orthant(2),
+    "wide": lambda: catalog.lorentz(30) * catalog.matrix_norm(3, 7) * catalog.psd(9) * catalog.hermitian(3, "C"),
+    "forest": lambda: hc.Cone.from_graph(graphs.block_arrow([3, 2, 9, 1, 1], 2)),
+    "dual forest": lambda: hc.Cone.from_graph(graphs.block_arrow([3, 2, 9, 1, 1], 2)).dual(),
+}
+
+
+@pytest.mark.parametrize("name", MIXED)
+def test_products_and_forests(name):
+    assert_solves(*planted(MIXED[name](), 0, free=2))
+
+
+@pytest.mark.parametrize("dual", [False, True])
+@pytest.mark.parametrize("blocks", [[40], [3, 20, 1, 1, 9], [5] * 30])
+def test_the_schur_complement_of_sparse_data_is_that_of_the_hessian(blocks, dual):
+    from homcone.solver._factors import Factors
+    from homcone.solver._schur import Schur
+
+    K = hc.Cone.from_graph(graphs.block_arrow(blocks, 3)) * catalog.vinberg() * catalog.lorentz(14)
+    k = hc.Kernels(K.dual() if dual else K)
+    G, w = sparse.random_array((K.dim, 60), density=0.004, rng=0).toarray(), k.random_point(0)
+    schur = Schur(Factors(k._space), sparse.csr_array(k._space.load(G).T))
+    np.testing.assert_allclose(
+        np.tril(schur(k._factor(w, "w").m)), np.tril(G.T @ (k.barrier(w).hessian @ G)), atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("name", ["mixed", "forest"])
+def test_badly_scaled_data(name, seed):
+    (p, optimum), rng = planted(MIXED[name](), seed, free=2), np.random.default_rng(seed)
+    rows, columns = 10 ** rng.uniform(-5, 5, len(p.b)), np.append(np.ones(p.K.dim), [1e4, 1e-4])
+    cost, size = [(1e6, 1), (1, 1e6), (1e-6, 1e6), (1e4, 1e-4)][seed]
+    A = rows[:, None] * p.A.toarray() * columns
+    assert_solves(hc.Problem(cost * p.c * columns, A, size * rows * p.b, p.K, 2), cost * size * optimum)
+
+
+def test_tiny_data_is_still_solved():
+    p, optimum = planted(catalog.vinberg(), 0)
+    assert hc.solve(hc.Problem(1e-9 * p.c, p.A, 1e-9 * p.b, p.K)).objective == pytest.approx(
+        1e-18 * optimum, rel=1e-4, abs=0
+    )
+
+
+def test_dependent_rows_and_free_columns():
+    p, optimum = planted(MIXED["mixed"](), 1, free=1)
+    mix = np.vstack([np.eye(len(p.b)), np.random.default_rng(0).normal(size=(3, len(p.b))), np.zeros(len(p.b))])
+    A = mix @ p.A.toarray()
+    assert_solves(
+        hc.Problem(np.append(p.c, p.c[-1]), sparse.csc_matrix(np.column_stack([A, A[:, -1]])), mix @ p.b, p.K, 2),
+        optimum,
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_linear_programs_agree_with_highs(seed):
+    rng = np.random.default_rng(seed)
+    m, n, free = rng.integers(1, 6), rng.integers(1, 8), seed % 3
+    A, b, c = (rng.integers(-2, 3, shape).astype(float) for shape in ((m, n + free), m, n + free))
+    peer = optimize.linprog(c, A_eq=A, b_eq=b, bounds=[(0, None)] * n + [(None, None)] * free)
+    result = hc.solve(hc.Problem(c, A, b, catalog.orthant(int(n)), free))
+    assert (result.status == "optimal") == (peer.status == 0)
+    if peer.status == 0:
+        assert result.objective == pytest.approx(peer.fun, abs=1e-5)
+    elif result.status == "infeasible":
+        assert b @ result.y == pytest.approx(1) and abs(A.T @ result.y + result.s).max() < 1e-6
+        assert result.s.min() >= 0 and not result.s[n:].any()
+    else:
+        assert result.status == "dual infeasible"
+        assert c @ result.x == pytest.approx(-1) and abs(A @ result.x).max() < 1e-6 and result.x[:n].min() >= 0
+
+
+@pytest.mark.parametrize("K", [catalog.vinberg(), catalog.vinberg().dual(), catalog.hermitian(3, "O")])
+def test_certificates(K):
+    k, rng = hc.Kernels(K), np.random.default_rng(0)
+    x, A = k.random_point(0), rng.normal(size=(3, K.dim))
+    s = -k.barrier(x).gradient
+    result = hc.solve(hc.Problem(s, [s, *A], [-1, 1, 2, 3], K))
+    assert (result.status, result.objective, result.x) == ("infeasible", np.inf, None)
+    assert np.dot([-1, 1, 2, 3], result.y) == pytest.approx(1)
+    assert_inside(K.dual(), -np.array([s, *A]).T @ result.y)
+    A -= np.outer(A @ x, x) / (x @ x)
+    result = hc.solve(hc.Problem(-s, A, A @ k.identity, K))
+    assert (result.status, result.objective, result.y) == ("dual infeasible", -np.inf, None)
+    assert s @ result.x == pytest.approx(1) and abs(A @ result.x).max() < 1e-7
+    assert_inside(K, result.x)
+
+
+def test_the_inequality_form_and_its_sdpa_file(tmp_path):
+    p, optimum = planted(MIXED["mixed"](), 2, free=1)
+    q = p.dual()
+    result = hc.solve(q)
+    assert result.objective == pytest.approx(-optimum, rel=1e-6)
+    assert abs(q.G.T @ result.y + q.A.T @ result.w + q.c).max() < 1e-6 * abs(q.c).max()
+    assert result.s == pytest.approx(q.h - q.G @ result.x, abs=1e-5)
+    for problem in (p, q):
+        hc.write(problem, tmp_path / "p.dat-s")
+        assert hc.solve(hc.read(tmp_path / "p.dat-s")).objective == pytest.approx(-optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_in_dependent_rows_is_no_certificate(seed):
+    A = np.random.default_rng(seed).uniform(1, 2, (3, 1))
+    result = hc.solve(hc.Problem([1], A, 1e-13 * A[:, 0] * [1, 1.0001, 1], catalog.orthant(1)))
+    assert abs(A.T @ result.y).max() < 1e-6 if result.status == "infeasible" else abs(result.x[0]) < 1e-11
+
+
+def test_no_equations():
+    assert hc.solve(hc.Problem([1, 1], None, None, catalog.orthant(2))).objective == pytest.approx(0, abs=1e-6)
+    assert hc.solve(hc.Problem([1, -1], [], [], catalog.orthant(2))).status == "dual infeasible"
+
+
+def interrupt(iterate):
+    if iterate.number == 2:
+        raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        ({"max_iterations": 2}, "limit", "2 iterations"),
+        ({"time_limit": 0}, "limit", "0 seconds"),
+        ({"callback": lambda iterate: iterate.number == 1}, "limit", "callback"),
+        ({"callback": interrupt}, "limit", "interrupted"),
+        ({"tolerance": 1e-16}, "inaccurate", "misses the tolerance"),
+    ],
+)
+def test_a_stop_returns_the_best_iterate(options, status, words):
+    p, _ = planted(MIXED["mixed"](), 0)
+    result = hc.solve(p, **options)
+    assert result.status == status and words in result.message and words in str(result)
+    assert result.objective == pytest.approx(p.c @ result.x)
+    assert result.primal_residual == pytest.approx(abs(p.A @ result.x - p.b).max() / max(1, abs(p.b).max()), abs=1e-13)
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["x"] == result.x.tolist()
+
+
+def test_the_log_has_a_line_for_each_iterate(capsys):
+    result = hc.solve(planted(catalog.vinberg(), 0)[0], verbose=True)
+    assert capsys.readouterr().out.splitlines()[1:] == list(map(str, result.history))
+
+
+def test_what_memory_cannot_hold_is_refused():
+    n = 3_000_000
+    with pytest.raises(hc.InputError, match=r"needs about 2.16e\+05 GB"):
+        hc.solve(hc.SdpaProblem(np.ones(n), [1], ([1], [0], [0], [1])))
+    with pytest.raises(hc.InputError, match="the limit is"):
+        hc.solve(planted(catalog.vinberg(), 0)[0], memory_limit=100)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"c": [1, np.nan]}, "c"),
+        ({"c": [1, 2, 3]}, "c has shape"),
+        ({"A": [[1, 2, 3]]}, "A has shape"),
+        ({"A": sparse.csr_array([[np.inf, 1]])}, "A"),
+        ({"b": [[1, 2], [3, 4]]}, "b has shape"),
+        ({"K": "psd"}, "must be a Cone"),
+        ({"free": -1}, "free"),
+    ],
+)
+def test_bad_data(change, words):
+    with pytest.raises(hc.InputError, match=words):
+        hc.Problem(**{"c": [1, 2], "A": [[1, 1]], "b": [1], "K": catalog.orthant(2)} | change)
+
+
+@pytest.mark.parametrize("option", [{"tolerance": 0}, {"tolerance": np.nan}, {"time_limit": -1}, {"callback": 3}])
+def test_bad_options(option):
+    with pytest.raises(hc.InputError, match=next(iter(option))):
+        hc.solve(hc.Problem([1], [[1]], [1], catalog.orthant(1)), **option)
