@@ -134,11 +134,11 @@ def _runs(places: Any) -> list[tuple[int, int]]:
 
 
 def _fill(ax: Any, cells: np.ndarray, block: np.ndarray, written: bool) -> None:
-    """An entry has the colour of the earlier of its two blocks, whose step of Siegel's construction adds it."""
+    """An entry has the colour of the later of its two blocks, as in the picture of a pattern."""
     first, second = block[cells[:, 0]], block[cells[:, 1]]
     strengths = (0.2, 0.55) if written else (0.45, 1.0)
     shades = np.array([[tint(colour(index), s) for s in strengths] for index in range(len(PALETTE))])
-    colours = shades[np.minimum(first, second) % len(PALETTE), (first == second).astype(int)]
+    colours = shades[np.maximum(first, second) % len(PALETTE), (first == second).astype(int)]
     if len(cells) <= _MOST_POLYGONS and len(block) <= _PIXELS:
         corners = cells[:, None, ::-1] + np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
         ax.add_collection(PolyCollection(corners, facecolors=colours, edgecolors=colours, linewidths=0.3))

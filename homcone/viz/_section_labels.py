@@ -24,10 +24,33 @@ def read_levels(levels: Any) -> list[float]:
     return sorted(heights.tolist())
 
 
+def _number(value: float) -> str:
+    return np.format_float_positional(abs(value), 3, fractional=False, trim="-")
+
+
+def _name(section: Section, k: int) -> str:
+    # Naming one variable of a lazy cone would make the symbols of all.
+    return formula(section.cone.variables[k]) if section.cone.dim <= _MOST_NAMED else rf"$x[{k + 1}]$"
+
+
+def _followed(name: str, terms: str) -> str:
+    return f"{name[:-1]} {terms}$" if name.startswith("$") else f"{name} ${terms}$"
+
+
+def _plain_variables(section: Section) -> list[int]:
+    """The variable of each direction, if all of them are plain variables."""
+    used = np.argwhere(section.directions.T)
+    plain = len(used) == section.count and (section.directions.sum(axis=0) == 1).all()
+    return used[:, 1].tolist() if plain else []
+
+
 def axis_names(section: Section) -> list[str]:
-    if section.whole:
-        return [formula(variable) for variable in section.cone.variables]
-    return [rf"$\theta_{k + 1}$" for k in range(section.count)]
+    """θ, or else each variable less its value at θ = 0."""
+    names = []
+    for k in _plain_variables(section):
+        name, start = _name(section, k), section.origin[k]
+        names.append(_followed(name, ("-" if start > 0 else "+") + _number(start)) if start else name)
+    return names or [rf"$\theta_{k + 1}$" for k in range(section.count)]
 
 
 def _moving(section: Section) -> np.ndarray:
@@ -37,7 +60,7 @@ def _moving(section: Section) -> np.ndarray:
 
 def equations(section: Section) -> tuple[str, ...]:
     """The variables that move in the section, as functions of θ."""
-    if section.whole:
+    if _plain_variables(section):
         return ()
     moving, found = _moving(section), []
     least = 1e-12 * np.abs(section.directions).max()
@@ -45,12 +68,10 @@ def equations(section: Section) -> tuple[str, ...]:
         terms = ""
         for index, value in enumerate((section.origin[k], *section.directions[k])):
             if abs(value) > least:
-                size = np.format_float_positional(abs(value), 3, fractional=False, trim="-")
+                size = _number(value)
                 term = (size * (size != "1") + rf"\theta_{index}") if index else size
                 terms += ("-" if value < 0 else "+" * bool(terms)) + term
-        # Naming one variable of a lazy cone would make the symbols of all.
-        name = formula(section.cone.variables[k]) if section.cone.dim <= _MOST_NAMED else rf"$x[{k + 1}]$"
-        found.append(f"{name[:-1]} = {terms}$" if name.startswith("$") else f"{name} = ${terms}$")
+        found.append(_followed(_name(section, k), f"= {terms}"))
     return (*found, *["…"] * (len(moving) > _MOST_EQUATIONS))
 
 

@@ -9,7 +9,8 @@ from homcone._errors import InputError
 __all__ = ["ALERT", "FILL", "INK", "MUTED", "PALETTE", "axes", "colour", "plain"]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Two of them have a meaning of their own.
-PALETTE = ("#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#F0E442")
+# A dark violet takes the place of their yellow, which is too near to the orange of fill.
+PALETTE = ("#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#54278F")
 FILL = "#E69F00"
 ALERT = "#D55E00"
 INK, MUTED = "#222222", "#999999"

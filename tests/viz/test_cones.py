@@ -238,3 +238,26 @@ def test_no_label_is_clipped():
     figure.draw_without_rendering()
     for label in (ax.title, ax.yaxis.label, *ax.texts):
         assert figure.bbox.count_contains(label.get_window_extent().corners()) == 4
+
+
+@pytest.mark.parametrize(
+    ("directions", "labels"),
+    [
+        (["y", "x"], ("$y$", "$x$")),
+        (["x", "a"], ("$x$", "$a -1$")),
+        (["x", {"y": 2}], (r"$\theta_1$", r"$\theta_2$")),
+        (["x", {"a": 2, "b": -1}], (r"$\theta_1$", r"$\theta_2$")),
+    ],
+)
+def test_axes_along_plain_variables_have_their_names(directions, labels):
+    cone = hc.Cone.from_matrix(hc.parse_matrix("[a 0 x; 0 b y; x y c]"))
+    ax = section(cone, directions, dual=False, levels=(), ax=new())
+    assert (ax.get_xlabel(), ax.get_ylabel()) == labels
+
+
+def test_an_entry_has_the_hue_of_its_later_block():
+    cells = matrix(hc.parse_matrix("[a 0 x; 0 b y; x y c]"), ax=new()).collections[0]
+    centres = (tuple(path.vertices[:4].mean(axis=0).round()) for path in cells.get_paths())
+    depth = dict(zip(centres, 1 - cells.get_facecolors()[:, :3], strict=True))
+    for entry in ((0, 2), (2, 1)):
+        assert np.allclose(depth[entry] / depth[entry].sum(), depth[2, 2] / depth[2, 2].sum())
