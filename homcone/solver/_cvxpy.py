@@ -63,7 +63,11 @@ class CvxpySolver(ConicSolver):
     ) -> Any:
         """Solve A x + s = b, where s lies in the zero cone, an orthant, Lorentz cones and PSD cones, in this order."""
         dims, c = data[self.DIMS], data[names.C]
-        whole = sparse.hstack([data[names.B][:, None], data[names.A]], "csr")
+        # An infinite bound becomes 0 <= 1.
+        b, A = np.array(data[names.B]), data[names.A]
+        void = dims.zero + np.flatnonzero(b[dims.zero : dims.zero + dims.nonneg] == np.inf)
+        b[void] = 1
+        whole = sparse.hstack([b[:, None], sparse.diags_array(1.0 - np.isin(np.arange(len(b)), void)) @ A], "csr")
         start = dims.zero + dims.nonneg + sum(dims.soc)
         # One constant row stands in for a missing cone.
         parts = [sparse.csr_array(([1.0], ([0], [0])), (1, len(c) + 1)), whole[dims.zero : start]]

@@ -30,6 +30,8 @@ __all__ = ["solve"]
 
 # The iterations without a better iterate, or a better certificate, after which it gives up.
 _PATIENCE = 6
+# A certificate with the residual r rules out solutions smaller than 1 / r. A fair one counts only after a stall.
+_SURE, _FAIR = 1e-13, 1e-8
 
 
 class _Measures(NamedTuple):
@@ -53,12 +55,13 @@ def _measure(problem: InequalityProblem, transposed: tuple[Any, Any], point: Poi
     return _Measures(objective, bound, primal / sizes[0], dual / sizes[1], _gap(objective, bound))
 
 
-def _refutations(data: Data, state: Embedding) -> tuple[float, float]:
-    """How far the iterate is from proving the problem infeasible, and its dual."""
+def _refutation(data: Data, state: Embedding, point: Point) -> tuple[float, Point]:
+    """How far the iterate is from proving the problem or its dual infeasible, and the ray that comes nearer."""
     tau = state.tau
-    primal = norm(state.dual - tau * data.c)
+    primal = norm(state.dual - tau * data.c) / state.bound if state.bound > 0 else math.inf
     dual = max(norm(state.primal + tau * data.h), norm(state.equations + tau * data.b))
-    return primal / state.bound if state.bound > 0 else math.inf, dual / -state.cost if state.cost < 0 else math.inf
+    dual = dual / -state.cost if state.cost < 0 else math.inf
+    return (primal, point._replace(x=None)) if primal <= dual else (dual, point)
 
 
 @dataclass
@@ -135,7 +138,7 @@ class _Run:
         state, length = Embedding(data, factors, schur), 0.0
         history: list[Iteration] = []
         best: tuple[float, Point, _Measures] | None = None
-        nearest, improved, transposed = math.inf, 0, (problem.G.T, problem.A.T)
+        refuted, nearest, improved, transposed = None, math.inf, 0, (problem.G.T, problem.A.T)
         try:
             while True:
                 tau = state.tau
@@ -154,13 +157,12 @@ class _Run:
                     return self._result(
                         "optimal", "the residuals and the gap meet the tolerance", point, measures, history
                     )
-                infeasible, unbounded = _refutations(data, state)
-                if min(infeasible, unbounded) <= 1e-8 and tau < 1e-3 * state.kappa:
-                    ray = point._replace(x=None) if infeasible <= unbounded else point
-                    if refuted := self._refuted(problem, ray, history):
-                        return refuted
-                if min(infeasible, unbounded) < 0.9 * nearest:
-                    nearest, improved = min(infeasible, unbounded), len(history)
+                distance, ray = _refutation(data, state, point)
+                refuted = self._refuted(problem, ray, history) if distance <= _FAIR and tau < state.kappa else None
+                if refuted and distance <= _SURE:
+                    return refuted
+                if distance < 0.9 * nearest:
+                    nearest, improved = distance, len(history)
                 if stop:
                     status, reason = "limit", stop
                     break
@@ -169,6 +171,8 @@ class _Run:
                 with np.errstate(all="ignore"):
                     length = state.step()
         except Stall as stall:
+            if refuted:
+                return refuted
             status, reason = "inaccurate", str(stall)
         except KeyboardInterrupt:
             if best is None:

@@ -62,6 +62,7 @@ def models():
     Z, M = cp.Variable((2, 2)), np.array([[1, 2], [0, 3]])
     return {
         "linear": cp.Problem(cp.Minimize(A[0] @ x + 5), [A @ x <= 1, x >= -2, cp.sum(x) == 1]),
+        "infinite bounds": cp.Problem(cp.Minimize(cp.sum(x)), [x >= 1, x <= [2, np.inf, 3, np.inf]]),
         "equations alone": cp.Problem(cp.Minimize(cp.sum(x)), [x == A[0]]),
         "second-order": cp.Problem(cp.Maximize(A[0] @ x - t), [cp.SOC(t, A @ x - 1), cp.norm(x) <= 2, x[0] == 0.1]),
         "quadratic": cp.Problem(cp.Minimize(cp.sum_squares(A @ x - 1)), [x >= 0]),

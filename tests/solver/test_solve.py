@@ -166,6 +166,11 @@ def test_rounding_in_dependent_rows_is_no_certificate(seed):
     assert abs(A.T @ result.y).max() < 1e-6 if result.status == "infeasible" else abs(result.x[0]) < 1e-11
 
 
+def test_a_huge_solution_is_not_infeasibility():
+    result = hc.solve(hc.Problem([1, 0, 0], [[0, 1, 0], [0, 0, 1]], [1, 1e-9], catalog.psd(2)))
+    assert result.status in ("optimal", "inaccurate") and result.objective == pytest.approx(1e9, rel=1e-4)
+
+
 def test_no_equations():
     assert hc.solve(hc.Problem([1, 1], None, None, catalog.orthant(2))).objective == pytest.approx(0, abs=1e-6)
     assert hc.solve(hc.Problem([1, -1], [], [], catalog.orthant(2))).status == "dual infeasible"
