@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.linalg import blas
 
 from homcone._errors import InputError, OutsideConeError
 from homcone.numeric._bridge import Bridge
@@ -21,7 +22,7 @@ __all__ = ["Group", "Space", "dot", "floats"]
 
 def dot(a: np.ndarray, b: np.ndarray) -> float:
     """The sum of products. NumPy's BLAS would wake a second pool of threads to compete with SciPy's."""
-    return float(np.einsum("i,i->", a.ravel(), b.ravel()))
+    return float(blas.ddot(a.ravel(), b.ravel())) if a.size else 0.0
 
 
 def floats(value: Any, name: str) -> np.ndarray:

@@ -116,6 +116,15 @@ class Data:
         # The engine's storage is mostly fill, which the columns of G skip.
         self.Gt, self.At = self.G.T.tocsr(), self.A.T.tocsr()
         self.G = self.Gt.T
+        self._dense = self.G.toarray(order="F") if 3 * self.G.nnz > size * len(self.c) > 0 else None
+
+    def spread(self, x: np.ndarray) -> np.ndarray:
+        """G x."""
+        return (self.G @ x if self._dense is None else blas.dgemv(1.0, self._dense, x))[None]
+
+    def gather(self, s: np.ndarray) -> np.ndarray:
+        """G^T s."""
+        return self.Gt @ s[0] if self._dense is None else blas.dgemv(1.0, self._dense, s[0], trans=1)
 
     def original(self, point: Point) -> Point:
         x, w = np.zeros(len(self._columns)), np.zeros(len(self._rows))

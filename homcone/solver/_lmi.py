@@ -35,7 +35,11 @@ class Extension:
 
     def __init__(self, order: int, rows: np.ndarray, columns: np.ndarray, variables: int, memory: float | None) -> None:
         check_memory(variables, order, memory)
-        forest = _filled(homogeneous_extension(Pattern.from_indices(rows, columns, range(order)), effort=0))
+        pattern = Pattern.from_indices(rows, columns, range(order))
+        if pattern.edge_count == order * (order - 1) // 2:
+            forest = EliminationForest._of(np.append(np.arange(1, order), -1), range(order))
+        else:
+            forest = _filled(homogeneous_extension(pattern, effort=0))
         check_memory(variables, forest.nnz, memory)
         self._position, self._forest = forest._position, EliminationForest._of(forest._up, range(order))
         self.cone = Cone.from_graph(self._forest)

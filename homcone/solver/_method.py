@@ -28,7 +28,7 @@ from homcone.solver._schur import Schur
 __all__ = ["Embedding"]
 
 # The first quasi-Newton update makes up for what is left.
-_SCALING_TOLERANCE = 0.05
+_SCALING_TOLERANCE = 0.15
 
 
 class _Direction(NamedTuple):
@@ -54,8 +54,8 @@ class Embedding:
         self._scaling = Element(space, frame.l)
         z, s = space.act(frame.l, frame.x.copy()), space.pull_back(self._scaling.m, frame.f.copy())
         self.point = Point(x, z, s, w)
-        self.dual = data.Gt @ s[0] + data.At @ w + tau * data.c
-        self.equations, self.primal = data.A @ x - tau * data.b, z + data.G @ x - tau * data.h
+        self.dual = data.gather(s) + data.At @ w + tau * data.c
+        self.equations, self.primal = data.A @ x - tau * data.b, z + data.spread(x) - tau * data.h
         self.cost, self.bound = dot(data.c, x), -dot(data.h, s) - dot(data.b, w)
         self.complementarity = dot(frame.x, frame.f)
 

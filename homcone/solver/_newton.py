@@ -68,11 +68,11 @@ class Newton:
 
     def spread(self, x: np.ndarray) -> np.ndarray:
         """G x, in the frame."""
-        return self._space.act(self._m, (self._data.G @ x)[None])
+        return self._space.act(self._m, self._data.spread(x))
 
     def gather(self, functional: np.ndarray) -> np.ndarray:
         """G^T times a functional of the frame."""
-        return self._data.Gt @ self._space.pull_back(self._m, functional.copy())[0]
+        return self._data.gather(self._space.pull_back(self._m, functional.copy()))
 
     def _direct(self, top: np.ndarray, bottom: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not len(bottom):

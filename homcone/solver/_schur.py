@@ -138,12 +138,13 @@ class Schur:
                 self._entrywise.append(plan)
                 scaled[factor] = False
         mask = self._space.mask[0]
-        self._scaled = np.flatnonzero(scaled[factors.label] & mask)
-        self._variables = np.unique(G[self._scaled].indices)
-        self._data = G[self._scaled][:, self._variables].T.tocsr()
-        self.memory = len(self._scaled) * len(self._variables) + 3 * max(
-            (p.order**2 for p in self._entrywise), default=0
-        )
+        own = np.flatnonzero(scaled[factors.label] & mask)
+        self._variables = np.unique(G[own].indices)
+        # Carrying a few zeros along is cheaper than picking the entries out.
+        self._scaled: Any = slice(None) if 2 * len(own) > len(mask) else own
+        self._data = sparse.diags_array(1.0 * (scaled[factors.label] & mask)) @ G[:, self._variables]
+        width = len(mask) if 2 * len(own) > len(mask) else len(own)
+        self.memory = 2 * width * len(self._variables) + 3 * max((p.order**2 for p in self._entrywise), default=0)
 
         # Probe k holds the k-th coordinate of every small factor.
         self._small = np.flatnonzero(small[factors.label] & mask)
@@ -157,6 +158,12 @@ class Schur:
             self._from = place[self._blocks.indices], np.repeat(self._small, np.diff(self._blocks.indptr))
             self._small_data = G[self._small]
 
+    @cached_property
+    def _columns(self) -> np.ndarray:
+        """The data of the factors that are scaled column by column, and room for the result."""
+        dense = self._data.tocsr()[self._scaled].T.toarray(order="C")
+        return np.array([dense, dense])
+
     def __call__(self, m: np.ndarray) -> np.ndarray:
         """The lower triangle, where M is the inverse of the factor of w."""
         space, schur = self._space, np.zeros((self._count, self._count), order="F")
@@ -167,12 +174,11 @@ class Schur:
         for plan in self._entrywise:
             plan.add(m, schur)
         if len(self._variables):
-            columns, step = np.empty(self._data.shape), max(1, 200_000 // space.engine.size)
-            own = slice(None) if len(self._scaled) == space.engine.size else self._scaled
-            for start in range(0, len(columns), step):
-                part = self._data[start : start + step].toarray()
-                stored = np.zeros((len(part), space.engine.size))
-                stored[:, own] = part
-                columns[start : start + step] = (root * space.act(m, stored))[:, own]
-            schur[np.ix_(self._variables, self._variables)] += blas.dsyrk(1.0, columns.T, trans=1, lower=1)
+            columns, step = self._columns, max(1, 30_000 // space.engine.size)
+            for start in range(0, columns.shape[1], step):
+                part = np.s_[start : start + step]
+                stored = np.zeros((len(columns[0, part]), space.engine.size))
+                stored[:, self._scaled] = columns[0, part]
+                np.multiply(root[:, self._scaled], space.act(m, stored)[:, self._scaled], out=columns[1, part])
+            schur[np.ix_(self._variables, self._variables)] += blas.dsyrk(1.0, columns[1].T, trans=1, lower=1)
         return schur

@@ -139,3 +139,18 @@ def test_the_budget_and_the_progress():
     assert report.homogeneous is None and "budget of 1 seconds" in report.summary and "Looked for" in str(report)
     with pytest.raises(hc.InputError, match="budget"):
         hc.verify(case("arrow.txt"), budget=-1)
+
+
+@pytest.mark.parametrize("power", [400, -400])
+def test_a_variable_past_the_range_of_floats(power):
+    t, x, y = sympy.symbols("t x y")
+    a = t * sympy.Integer(10) ** power
+    K = hc.Cone.from_matrix(sympy.Matrix([[a, x, y], [x, a, 0], [y, 0, a]]))
+    edge = [5 * t / a, 3, 4]
+    assert K.name == "Lorentz(3)" and K.contains(edge) and not K.contains(edge, interior=True)
+
+
+def test_many_linear_rows():
+    t, x, y = sympy.symbols("t x y")
+    assert hc.verify(sympy.diag(*[t + k * x + k * k * y for k in range(30)])).homogeneous is False
+    assert hc.verify(sympy.diag(t, x, y, *[t + k * x + k * k * y for k in range(1, 30)])).cone.name == "Orthant(3)"

@@ -8,13 +8,17 @@ from homcone.algebra._disguise.budget import Budget
 from homcone.algebra._disguise.dense import Dense, Pencil, build, eye, kernel, reduced, stack, to_flint
 from homcone.algebra._field import Field
 
-__all__ = ["congruence_algebra", "random_combination", "split"]
+__all__ = ["congruence_algebra", "is_diagonal", "random_combination", "split"]
 
 
 def random_combination(basis: Dense, width: int, field: Field, chance: random.Random) -> Dense:
     """A combination of the rows of ``basis`` with small integer weights, as a matrix of this width."""
     weights = build([field.rational(chance.randint(-9, 9)) for _ in range(basis.shape[0])], basis.shape[0], field)
     return build((weights * basis).to_list_flat(), width, field)
+
+
+def is_diagonal(pencil: Pencil) -> bool:
+    return not any(entry for row in pencil.flat.to_list() for k, entry in enumerate(row) if k % (pencil.order + 1))
 
 
 def _seconds(pencil: Pencil) -> float:
@@ -54,6 +58,8 @@ def congruence_algebra(pencil: Pencil, budget: Budget) -> Dense:
 def split(pencil: Pencil, point: Dense, budget: Budget) -> list[Pencil]:
     """Diagonal blocks of a rational pencil after a congruence, from the eigenspaces of a matrix that commutes."""
     field, order, chance = pencil.field, pencil.order, random.Random(0)
+    if is_diagonal(pencil):
+        return [pencil.on(eye(order, field)[p : p + 1, :]) for p in range(order)]
     budget.check(_seconds(pencil))
     # Z commutes with E^-1 X and is self-adjoint for E exactly when X Z is symmetric for every value X.
     equations = []

@@ -7,13 +7,14 @@ every direction. Congruences bound that algebra from below, and points of the bo
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import sympy
 
 from homcone.algebra._cone import Cone
 from homcone.algebra._disguise.boundary import Boundary
 from homcone.algebra._disguise.budget import Budget, Undecided
-from homcone.algebra._disguise.congruences import congruence_algebra
+from homcone.algebra._disguise.congruences import congruence_algebra, is_diagonal
 from homcone.algebra._disguise.dense import Dense, Pencil, build, column, kernel, rows
 from homcone.algebra._disguise.frame import Frame, orbit
 from homcone.algebra._disguise.interior import normalize
@@ -36,6 +37,12 @@ def model_of(frame: Frame, change: Dense, field: Field, variables: tuple[sympy.S
     return Model(frame.algebra, variables, forward)
 
 
+def _scale(row: list[Any]) -> Any:
+    """The factor that brings one variable's rational coefficients within reach of floats."""
+    size = max(map(abs, row))
+    return 1 / size if size > 2**60 or size * 2**60 < 1 else size / size
+
+
 class _Search:
     """``pencil`` is in variables y with x = ``change`` y, and is positive definite at ``point``."""
 
@@ -47,7 +54,11 @@ class _Search:
         for (p, q), form in subspace.entries.items():
             for k, value in form.items():
                 entries[(k * order + p) * order + q] = entries[(k * order + q) * order + p] = value
-        self.pencil, self.point, self.change = normalize(Pencil(build(entries, order**2, field), order, field))
+        flat = build(entries, order**2, field)
+        scales = [_scale(row) if field.degree == 1 else field.one for row in flat.to_list()]
+        scaling = build([s if j == k else field.zero for k, s in enumerate(scales) for j in range(dim)], dim, field)
+        self.pencil, self.point, change = normalize(Pencil(scaling * flat, order, field))
+        self.change = scaling * change
 
     def _stuck(self, algebra: Dense) -> Dense:
         """The functionals that no map of ``algebra`` changes at the point, one to a row."""
@@ -80,10 +91,12 @@ class _Search:
 
     def run(self) -> Cone | Witness:
         field, budget, dim = self.field, self.budget, self.pencil.dim
-        budget.start("the congruences that keep the matrix's span")
-        algebra = congruence_algebra(self.pencil, budget)
-        if not self._stuck(algebra).shape[0]:
-            return self._cone(algebra)
+        # Many linear rows make the congruences dear, and they are not needed.
+        if field.degree > 1 or self.pencil.order <= max(dim, 12) or not is_diagonal(self.pencil):
+            budget.start("the congruences that keep the matrix's span")
+            algebra = congruence_algebra(self.pencil, budget)
+            if not self._stuck(algebra).shape[0]:
+                return self._cone(algebra)
         if field.degree > 1:
             raise Undecided("its congruences do not suffice, and the search goes on only for rational entries")
         budget.start("the maps that keep the boundary", 4e-7 * dim**6)
@@ -113,7 +126,7 @@ class _Search:
         raise Undecided(
             "a nonlinear factor of the determinant could be shown neither to touch the cone nor to be redundant"
             if judged == boundary.algebra.shape
-            else "the boundary seems to lie on hypersurfaces that are not defined over the rationals"
+            else "the boundary seems to have parts that are not defined over the rationals, or too fine to resolve"
         )
 
     def _rational_near(self, outside: sympy.Matrix) -> Dense:
