@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,6 +118,11 @@ class Data:
         self.Gt, self.At = self.G.T.tocsr(), self.A.T.tocsr()
         self.G = self.Gt.T
         self._dense = self.G.toarray(order="F") if 3 * self.G.nnz > size * len(self.c) > 0 else None
+
+    @cached_property
+    def normal(self) -> np.ndarray:
+        """The dense A^T A."""
+        return gram(self.A)
 
     def spread(self, x: np.ndarray) -> np.ndarray:
         """G x."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -72,7 +71,7 @@ class Factors:
         square[self.rows[own], self.columns[own]] = square[self.columns[own], self.rows[own]] = own
         return square
 
-    def _small(self, x: np.ndarray, s: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def _small(self, x: np.ndarray, s: np.ndarray) -> np.ndarray:
         """In rank 2, w is a multiple of x / sqrt(det x) + adj(s) / sqrt(det s); in rank 1 it is sqrt(x / s)."""
         own = self._pairs
         label, rows, off = self.label[own], self.rows[own], self.rows[own] != self.columns[own]
@@ -87,13 +86,13 @@ class Factors:
         with np.errstate(all="ignore"):
             mine, theirs = root_det(x), root_det(s)
             total = x / mine + np.where(off, -s, corners(s)[1 - rows, label]) / theirs
-            yield own, np.where(self.rank[label] == 1, np.sqrt(x / s), total / root_det(total) * np.sqrt(mine / theirs))
+            return np.where(self.rank[label] == 1, np.sqrt(x / s), total / root_det(total) * np.sqrt(mine / theirs))
 
     def set_scaling_point(self, x: np.ndarray, f: np.ndarray, w: np.ndarray) -> None:
         """Overwrite w with the scaling point on each real symmetric or Lorentz factor."""
         s = self.space.as_matrix(f.copy())[0]
-        for own, values in self._small(x[0], s) if len(self._pairs) else ():
-            w[0, own] = values
+        if len(self._pairs):
+            w[0, self._pairs] = self._small(x[0], s)
         for square in self._squares:
             # With X = L L^T and L^T S L = Q D Q^T, it is L Q D^(-1/2) Q^T L^T.
             if square.shape[1] <= 64:

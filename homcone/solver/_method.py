@@ -97,6 +97,7 @@ class Embedding:
 
         # Measuring dx from x dtau / tau replaces h by a vector that is small in the frame.
         residual = space.act(self._scaling.m, self.primal.copy())
+        pushed = newton.scale(residual)
         h, b = (z - residual) / tau, -self.equations / tau
         gap = kappa + self.cost - self.bound - dot(x, self.dual) / tau
         accuracy = 1e-3 * max(norm(self.dual), norm(self.equations), 1e-2 * mu)
@@ -105,9 +106,7 @@ class Embedding:
 
         def direction(shrink: float, target: np.ndarray, product: float, accuracy: float) -> _Direction:
             """H dz + ds = ``target`` and kappa dtau + tau dkappa = ``product``; the residuals fall by ``shrink``."""
-            own = newton.solve(
-                -shrink * self.dual, -shrink * self.equations, target + shrink * newton.scale(residual), accuracy
-            )
+            own = newton.solve(-shrink * self.dual, -shrink * self.equations, target + shrink * pushed, accuracy)
             dtau = -(shrink * gap + product / tau + dot(data.c, own[0]) + dot(b, own[1]) + dot(h, own[3])) / pivot
             dx, dw, image, ds = (mine + dtau * theirs for mine, theirs in zip(own, base, strict=True))
             dz = dtau * h - shrink * residual - image

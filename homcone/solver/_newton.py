@@ -11,7 +11,7 @@ from scipy.linalg import blas, lapack, solve_triangular
 
 from homcone.numeric._operators import Element
 from homcone.numeric._space import dot
-from homcone.solver._data import Data, gram, norm
+from homcone.solver._data import Data, norm
 
 __all__ = ["Newton", "Stall"]
 
@@ -53,7 +53,7 @@ class Newton:
         if len(data.b):
             # This makes it definite where only the equations determine a variable, and changes no solution.
             self._penalty = float(np.median(schur.diagonal())) or 1.0
-            schur += self._penalty * gram(data.A)
+            schur += self._penalty * data.normal
         self._factor = _cholesky(schur)
         if len(data.b):
             half = solve_triangular(self._factor, data.At.toarray(), lower=True, check_finite=False)

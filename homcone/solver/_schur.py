@@ -138,12 +138,13 @@ class Schur:
                 self._entrywise.append(plan)
                 scaled[factor] = False
         mask = self._space.mask[0]
-        own = np.flatnonzero(scaled[factors.label] & mask)
+        chosen = scaled[factors.label] & mask
+        own = np.flatnonzero(chosen)
         self._variables = np.unique(G[own].indices)
+        self._data = sparse.diags_array(chosen.astype(float)) @ G[:, self._variables]
         # Carrying a few zeros along is cheaper than picking the entries out.
         self._scaled: Any = slice(None) if 2 * len(own) > len(mask) else own
-        self._data = sparse.diags_array(1.0 * (scaled[factors.label] & mask)) @ G[:, self._variables]
-        width = len(mask) if 2 * len(own) > len(mask) else len(own)
+        width = len(mask[self._scaled])
         self.memory = 2 * width * len(self._variables) + 3 * max((p.order**2 for p in self._entrywise), default=0)
 
         # Probe k holds the k-th coordinate of every small factor.

@@ -37,10 +37,12 @@ def model_of(frame: Frame, change: Dense, field: Field, variables: tuple[sympy.S
     return Model(frame.algebra, variables, forward)
 
 
-def _scale(row: list[Any]) -> Any:
+def _scale(row: list[Any], field: Field) -> Any:
     """The factor that brings one variable's rational coefficients within reach of floats."""
+    if field.degree > 1:
+        return field.one
     size = max(map(abs, row))
-    return 1 / size if size > 2**60 or size * 2**60 < 1 else size / size
+    return 1 / size if size > 2**60 or size * 2**60 < 1 else field.one
 
 
 class _Search:
@@ -55,7 +57,7 @@ class _Search:
             for k, value in form.items():
                 entries[(k * order + p) * order + q] = entries[(k * order + q) * order + p] = value
         flat = build(entries, order**2, field)
-        scales = [_scale(row) if field.degree == 1 else field.one for row in flat.to_list()]
+        scales = [_scale(row, field) for row in flat.to_list()]
         scaling = build([s if j == k else field.zero for k, s in enumerate(scales) for j in range(dim)], dim, field)
         self.pencil, self.point, change = normalize(Pencil(scaling * flat, order, field))
         self.change = scaling * change
